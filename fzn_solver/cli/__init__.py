@@ -1,0 +1,1 @@
+"""The two commands: fzn-stow, which MiniZinc calls, and stow, which people call."""

@@ -1,0 +1,1 @@
+"""FlatZinc text to model; solutions and statistics to text."""

@@ -1,0 +1,1 @@
+"""Model to model: aliases, packings, bin counts and symmetry."""

@@ -1,0 +1,1 @@
+"""One module for each constraint family, and one table that registers them."""

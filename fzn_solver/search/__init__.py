@@ -1,0 +1,1 @@
+"""Branching, restarts, neighbourhoods and the portfolio."""
