@@ -1,0 +1,197 @@
+"""Runs clauses and propagators to their fixpoint, cheapest first, and backtracks."""
+
+from fzn_solver.engine.changes import enforce
+from fzn_solver.engine.clauses import PERMANENT, add_clause, wake_clauses
+from fzn_solver.engine.domains import holds, is_refuted
+from fzn_solver.engine.state import (
+    COST,
+    DATA,
+    DATA_LENGTH,
+    DECISION,
+    DIFFERENT,
+    ENTRY_WORDS,
+    EQUAL,
+    FAILURES,
+    FILTER,
+    FIXES,
+    GIVEN,
+    HEAD,
+    IDLE,
+    NEXT,
+    NOTICE,
+    NOWHERE,
+    PREVIOUS,
+    PRIORITIES,
+    PRIORITY,
+    PROPAGATOR_WORDS,
+    QUEUED,
+    RETIRED,
+    STATUS,
+    VALUE,
+    Engine,
+)
+from fzn_solver.engine.trail import (
+    compact_level,
+    forget_root_entries,
+    open_level,
+    undo_levels,
+)
+from fzn_solver.native.functions import compiled, entry, inline
+from fzn_solver.native.intrinsics import call_address, read_shared
+from fzn_solver.native.types import Ints
+
+CONFLICT, FIXPOINT, HALTED = range(3)
+_CREEP_LIMIT = ENTRY_WORDS << 18
+
+
+@inline
+def schedule(engine: Engine, propagator: int) -> None:
+    record = engine.propagators[propagator:]
+    if record[STATUS] == IDLE:
+        record[STATUS] = QUEUED
+        record[NEXT] = NOWHERE
+        ends = engine.queue[2 * record[PRIORITY] :]
+        if ends[0] == NOWHERE:
+            ends[0] = propagator
+        else:
+            engine.propagators[ends[1] + NEXT] = propagator
+        ends[1] = propagator
+
+
+@inline
+def _dequeue(engine: Engine) -> int:
+    for priority in range(PRIORITIES):
+        propagator = engine.queue[2 * priority]
+        if propagator != NOWHERE:
+            engine.queue[2 * priority] = engine.propagators[propagator + NEXT]
+            engine.propagators[propagator + STATUS] = IDLE
+            return propagator
+    return NOWHERE
+
+
+@inline
+def _wake_propagators(engine: Engine, head: int, position: int) -> None:
+    for index in range(engine.first_subscriber[head], engine.first_subscriber[head + 1]):
+        propagator = engine.subscribers[2 * index]
+        tag = engine.subscribers[2 * index + 1]
+        if tag >= 0:
+            record = engine.propagators[propagator:]
+            engine.work += 8
+            if record[STATUS] == RETIRED or not call_address(
+                record[NOTICE], engine, record[DATA], record[DATA_LENGTH], tag, position
+            ):
+                continue
+        schedule(engine, propagator)
+
+
+@inline
+def _wake_watchers(engine: Engine, head: int, first: int, last: int) -> bool:
+    return engine.first_watch_list[head] == 0 or wake_clauses(engine, head, first, last)
+
+
+@inline
+def _process_entry(engine: Engine, position: int) -> bool:
+    head = engine.trail[position + HEAD]
+    value = engine.trail[position + VALUE]
+    if head & 3 == EQUAL:
+        return True  # The bounds that follow it do the waking.
+    _wake_propagators(engine, head, position)
+    if head & 2:
+        return _wake_watchers(engine, head, value, value)
+    x = head & ~1
+    previous = engine.trail[position + PREVIOUS]
+    if engine.trail[position + FIXES]:
+        _wake_propagators(engine, x + EQUAL, position)
+        fixed = -value if head & 1 else value
+        if not _wake_watchers(engine, x + EQUAL, fixed, fixed):
+            return False
+    first, last = (1 - value, -previous) if head & 1 else (previous, value - 1)
+    return _wake_watchers(engine, head, previous + 1, value) and _wake_watchers(
+        engine, x + DIFFERENT, first, last
+    )
+
+
+@entry
+def propagate(engine: Engine) -> int:
+    limit = engine.trail_size + _CREEP_LIMIT + ENTRY_WORDS * len(engine.domains)
+    while True:
+        while engine.processed < engine.trail_size:
+            position = engine.processed
+            engine.processed += ENTRY_WORDS
+            engine.work += 20
+            if not _process_entry(engine, position):
+                return CONFLICT
+        if engine.level == 0:
+            forget_root_entries(engine)
+        elif engine.trail_size > limit:
+            compact_level(engine)
+            limit = 2 * engine.trail_size + _CREEP_LIMIT
+        if read_shared(engine.stop, 0):
+            return HALTED
+        propagator = _dequeue(engine)
+        if propagator == NOWHERE:
+            return FIXPOINT
+        record = engine.propagators[propagator:]
+        engine.cause = propagator
+        engine.propagations += 1
+        engine.work += record[COST]
+        if not call_address(record[FILTER], engine, record[DATA], record[DATA_LENGTH]):
+            record[FAILURES] += 1
+            return CONFLICT
+
+
+@entry
+def decide(engine: Engine, head: int, value: int) -> bool:
+    """Opens a level with a fact that is neither true nor refuted."""
+    open_level(engine, head, value)
+    engine.cause = DECISION
+    return enforce(engine, head, value, 0)
+
+
+@entry
+def impose(engine: Engine, head: int, value: int) -> bool:
+    """Adds a fact that needs no reason. Above the root, backtracking drops it."""
+    engine.cause = GIVEN
+    return enforce(engine, head, value, 0)
+
+
+@entry
+def backtrack(engine: Engine, level: int) -> None:
+    if level < engine.level:
+        while _dequeue(engine) != NOWHERE:
+            pass
+        undo_levels(engine, level)
+
+
+@compiled
+def _add_root_clause(engine: Engine, facts: Ints) -> bool:
+    size = 0
+    for offset in range(0, len(facts), 2):
+        if holds(engine, facts[offset], facts[offset + 1]):
+            return True
+        if not is_refuted(engine, facts[offset], facts[offset + 1]):
+            facts[size] = facts[offset]
+            facts[size + 1] = facts[offset + 1]
+            size += 2
+    if size > 2:
+        add_clause(engine, facts[:size], PERMANENT)
+        return True
+    return size == 2 and impose(engine, facts[0], facts[1])
+
+
+@entry
+def load_clauses(engine: Engine, words: Ints) -> bool:
+    """Adds clauses at the root, each its length in words and then its facts. Spoils `words`."""
+    start = 0
+    while start < len(words):
+        end = start + 1 + words[start]
+        if not _add_root_clause(engine, words[start + 1 : end]):
+            return False
+        start = end
+    return True
+
+
+@entry
+def schedule_all(engine: Engine) -> None:
+    for propagator in range(0, len(engine.propagators), PROPAGATOR_WORDS):
+        schedule(engine, propagator)

@@ -1,0 +1,111 @@
+"""The engine's memory, and how variables and facts are numbered.
+
+Variable number `n` has the handle `x = 4 * n`, and `x ^ 1` is the handle of `-x`. Bounds work
+on either; holes and values need the plain one. A fact is a head and a value:
+
+    (x, v)  x >= v      (x ^ 1, v)  -x >= v      (x + EQUAL, v)      (x + DIFFERENT, v)
+
+`head ^ 1` is the head of the opposite fact. A Boolean literal is a handle too: `b` when the
+variable is true and `b ^ 1` when it is false.
+"""
+
+from fzn_solver.native.functions import inline
+from fzn_solver.native.intrinsics import INFINITY, call_address
+from fzn_solver.native.types import Int32s, Ints, Struct
+
+EQUAL = 2
+DIFFERENT = 3
+FAILURE = -1  # The head that an explanation is asked for after `fail`.
+NOWHERE = -1  # The trail position of a fact that holds at the root.
+
+# `domains[x]` is the lower bound of x and `domains[x + 1]` that of -x. Then come:
+BIT_BASE = 2  # Added to a value, the index of its bit in `hole_bits`; or NO_BITS.
+LAST_HOLE = 3  # Without bits, the newest record in `hole_chain`; or NOWHERE.
+NO_BITS = INFINITY
+HOLE_VALUE, HOLE_NEXT, HOLE_POSITION, HOLE_WORDS = 0, 1, 2, 3
+
+# A trail entry. LINK is the previous entry with the same head.
+HEAD, VALUE, PREVIOUS, CAUSE, DETAIL, LINK, LEVEL, FIXES, ENTRY_WORDS = range(9)
+
+# A cause is the offset of a propagator's record, or one of these.
+DECISION = -1
+CLAUSE = -2  # The detail is the clause.
+HOLES = -3  # A bound went on past holes.
+ASSIGNMENT = -4  # A bound follows from x = v; the detail is v.
+GIVEN = -5  # Holds at every level, as the objective's bound does.
+ALL_DECISIONS = -6
+
+LEVEL_TRAIL, LEVEL_CELLS, LEVEL_HEAD, LEVEL_VALUE, LEVEL_WORDS = range(5)
+
+# A propagator's record. COST counts towards `work` at each run.
+FILTER, DATA, DATA_LENGTH, STATUS, NEXT, PRIORITY, COST, EXPLAIN, NOTICE = range(9)
+SCOPE_START, SCOPE_END, FAILURES, PROPAGATOR_WORDS = range(9, 13)
+IDLE, QUEUED, RETIRED = range(3)
+CHEAP, MEDIUM, DEAR, LAST, PRIORITIES = range(5)
+
+# The arrays that grow on demand, in the order of `growth.GROWABLE`.
+GROW_TRAIL, GROW_CELLS, GROW_LEVELS, GROW_HOLES, GROW_REASON = range(5)
+GROW_CLAUSES, GROW_WATCHERS, GROW_WATCH_LISTS, GROW_MARKS, GROW_MARKED, GROW_NOGOOD = range(5, 11)
+
+
+class Engine(Struct):
+    domains: Ints
+    hole_bits: Ints  # A set bit is a hole, so untouched pages cost nothing.
+    hole_positions: Int32s  # By bit: one more than the trail position of the removal.
+    hole_chain: Ints
+    hole_chain_size: int
+    initial: Ints  # By head: the lower bound that the variable was made with.
+    root: Ints  # By head: the lower bound at the root.
+
+    trail: Ints
+    trail_size: int  # In words, as are all positions.
+    processed: int  # The entries before this have woken their clauses and propagators.
+    last_entry: Int32s  # By head.
+    cells: Ints  # (address, old value) pairs that backtracking writes back.
+    cells_size: int
+    levels: Ints
+    level: int
+
+    propagators: Ints
+    scopes: Int32s
+    first_subscriber: Int32s  # By head, into `subscribers`.
+    subscribers: Int32s  # (propagator, tag) pairs; the tag is negative without a notice.
+    queue: Ints  # The first and the last propagator of each priority.
+    cause: int  # Of the changes being made now.
+
+    clauses: Ints
+    clauses_size: int
+    nogood_count: int
+    watchers: Ints
+    watchers_size: int
+    watch_lists: Int32s
+    watch_lists_size: int
+    first_watch_list: Int32s  # By head; zero until something watches it.
+
+    learning: bool  # May change only at the root.
+    conflict_head: int
+    conflict_value: int
+    conflict_cause: int
+    conflict_detail: int
+    moment: int  # The trail position being explained.
+    reason: Ints  # The (head, value) pairs of explanations.
+    reason_size: int
+    marks: Ints
+    marked: Ints
+    marked_size: int
+    nogood: Ints
+    nogood_size: int
+    nogood_slot: Int32s  # By head; scratch.
+    conflicts: int
+
+    overflowed: bool  # Some branch needed a value beyond 64 bits, so no search is complete.
+    propagations: int
+    work: int  # A clock that repeats exactly, in units of very roughly a nanosecond.
+    stop: Ints  # Another thread sets stop[0] to halt the engine.
+    grow_callback: int
+
+
+@inline
+def grow(engine: Engine, array: int, length: int) -> None:
+    """Has the host enlarge an array. Views taken of that array before are then stale."""
+    call_address(engine.grow_callback, array, length)
