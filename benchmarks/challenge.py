@@ -1,0 +1,137 @@
+"""Stow against Gecode and Chuffed on MiniZinc Challenge models, all with free search.
+
+The `packing` suite is every instance of five models that use bin packing. The `general` suite
+is the smallest data file of each other model of 2021 and 2022. Stow's last solution is
+confirmed by giving it back to MiniZinc as data, and each proof against the others' solutions.
+"""
+
+import argparse
+import json
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from benchmarks.running import ResultLog, add_common_arguments, run_minizinc
+
+PACKING_MODELS = (
+    "2019/steelmillslab",
+    "2020/gbac",
+    "2022/team-assignment",
+    "2019/kidney-exchange",
+    "2021/mapping",
+)
+SOLVERS = {
+    "gecode": ("gecode", ["-f"]),
+    "chuffed": ("chuffed", ["-f"]),
+    "stow": ("stow", ["-f"]),
+    "stow-p2": ("stow", ["-f", "-p", "2"]),
+}
+Row = dict[str, Any]
+
+
+def _data_files(folder: Path) -> list[Path]:
+    return sorted(path for path in folder.rglob("*") if path.suffix in (".dzn", ".json"))
+
+
+def instances(checkout: Path, suite: str) -> Iterator[tuple[str, list[Path]]]:
+    packing = [checkout / name for name in PACKING_MODELS]
+    if suite == "packing":
+        for folder in packing:
+            for data in _data_files(folder):
+                yield f"{folder.name}/{data.stem}", [next(folder.glob("*.mzn")), data]
+        return
+    for folder in sorted(checkout.glob("202[12]/*")):
+        if folder not in packing:
+            data = sorted(_data_files(folder), key=lambda path: path.stat().st_size)[:1]
+            yield folder.name, [min(folder.glob("*.mzn")), *data]
+
+
+def is_rejected(minizinc: str, files: list[Path], solution: dict[str, Any]) -> bool:
+    """Whether Gecode, on the standard decompositions, refutes the solution's values."""
+    with tempfile.TemporaryDirectory() as folder:
+        values = Path(folder) / "solution.json"
+        values.write_text(json.dumps({k: v for k, v in solution.items() if k != "_objective"}))
+        command = [minizinc, "--solver", "gecode", "-G", "std", "--time-limit", "5000"]
+        command += ["--allow-multiple-assignments", *map(str, files), str(values)]
+        return "=UNSATISFIABLE=" in subprocess.run(command, capture_output=True, text=True).stdout
+
+
+def measure(arguments: argparse.Namespace, name: str, files: list[Path]) -> Row:
+    solver, flags = SOLVERS[name]
+    if name == "gecode":
+        solver = arguments.gecode
+    run = run_minizinc(arguments.minizinc, solver, files, arguments.seconds, ["-i", *flags])
+    is_checked = solver == "stow" and run.solution is not None
+    return {
+        "status": run.status,
+        "objective": run.objective,
+        "solved": run.solution is not None,
+        "proved": run.is_proved,
+        "method": run.statistics.get("method"),
+        "seconds": round(run.seconds, 2),
+        "rejected": is_checked and is_rejected(arguments.minizinc, files, run.solution or {}),
+    }
+
+
+def quality(row: Row) -> float:
+    if not row["solved"]:
+        return float("-inf")
+    return (row["objective"] or 0) * (1 if row["method"] == "maximize" else -1)
+
+
+def _cell(row: Row) -> str:
+    if not row["solved"]:
+        return {"ERROR": "error", "UNSATISFIABLE": "unsat\\*"}.get(row["status"], "-")
+    return str("sat" if row["objective"] is None else row["objective"]) + "\\*" * row["proved"]
+
+
+def report(table: dict[str, dict[str, Row]], names: list[str]) -> None:
+    print(f"| Instance | {' | '.join(names)} |\n|{'---|' * (len(names) + 1)}")
+    for instance, rows in table.items():
+        print(f"| {instance} | {' | '.join(_cell(rows[name]) for name in names)} |")
+    for name in names:
+        rivals = ["stow"] if name == "stow-p2" else [each for each in names if "stow" not in each]
+        counts = dict.fromkeys(["solved", "proved", "errors", "wrong", "as good", "better"], 0)
+        for rows in table.values():
+            row = rows[name]
+            rival = max((quality(rows[each]) for each in rivals if each in rows), default=0)
+            is_beaten = quality(row) < max(map(quality, rows.values()))
+            counts["solved"] += row["solved"]
+            counts["proved"] += row["proved"]
+            counts["errors"] += row["status"] == "ERROR"
+            counts["wrong"] += row["rejected"] or (row["proved"] and is_beaten)
+            counts["as good"] += quality(row) >= rival
+            counts["better"] += quality(row) > rival
+        print(f"{name}, of {len(table)}, against the best of {' and '.join(rivals)}: {counts}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("checkout", type=Path, help="a checkout of MiniZinc/mzn-challenge")
+    parser.add_argument("--suite", choices=["packing", "general"], default="packing")
+    parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=list(SOLVERS))
+    parser.add_argument("--gecode", default="gecode", help="the solver id or .msc of Gecode")
+    parser.add_argument("--seconds", type=float, default=20)
+    add_common_arguments(parser, "challenge")
+    arguments = parser.parse_args()
+    log = ResultLog(arguments.log, arguments.pause_after)
+    table: dict[str, Any] = {
+        instance: {
+            name: log.measure(
+                f"{instance} {name} {arguments.seconds:g}", partial(measure, arguments, name, files)
+            )
+            for name in arguments.solvers
+        }
+        for instance, files in instances(arguments.checkout, arguments.suite)
+    }
+    if log.is_paused:
+        sys.exit("paused: run again to resume")
+    report(table, arguments.solvers)
+
+
+if __name__ == "__main__":
+    main()
