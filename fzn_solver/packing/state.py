@@ -17,7 +17,8 @@ from fzn_solver.native.types import Ints, Struct
 
 UNPACKED = -1
 
-# The words of `Packing.totals`. A bin is open when its load is surely positive.
+# The words of `Packing.totals`. A bin is open when its load is surely positive. The bins
+# outside FIRST_LIVE..END_LIVE - 1 have a fixed load and no candidate.
 FIRST_UNPACKED, UNPACKED_COUNT, UNPACKED_WEIGHT, OPEN_COUNT = range(4)
 LOWER_SUM, UPPER_SUM, OPEN_UPPER_SUM, FIRST_LIVE, END_LIVE, TOTAL_WORDS = range(4, 10)
 
@@ -40,14 +41,18 @@ class Packing(Struct):
     bin_of: Ints  # By item: its bin's index, or UNPACKED.
     packed: Ints  # By bin: the weight of the items fixed to it.
     totals: Ints
-    possible_steps: Ints  # By bin: the weight that is or may be in it, less that of the last bin.
+    possible_steps: Ints  # By bin: the weight that is or may be in it, less the previous bin's.
     heaviest: Ints  # By bin: no earlier item is a candidate for it.
 
     # Scratch.
     is_ready: bool
-    possible: Ints
-    first_changed: int
+    possible: Ints  # By live bin: the sum of `possible_steps` up to it.
+    first_changed: int  # The bins and the items that changed since the load filter ran.
     end_changed: int
+    first_narrowed: int
+    end_narrowed: int
+    chosen: Ints  # Items, while explaining.
+    unseen_steps: Ints  # Its sum up to a bin is positive if the knapsack filter must look again.
 
 
 def posted_packings(builder: Builder) -> list[Packing]:
