@@ -1,0 +1,68 @@
+"""What a constraint's arguments must satisfy beyond their shapes.
+
+Compiled code trusts these rules, so they are what keeps a file from sending it out of bounds.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from fzn_solver.flatzinc.limits import LARGEST_INTEGER
+from fzn_solver.flatzinc.syntax import ItemError
+from fzn_solver.model.signatures import SIGNATURES
+
+Rule = Callable[[Sequence[Any]], None]
+
+
+def _same_length(first: int, second: int) -> Rule:
+    def check(arguments: Sequence[Any]) -> None:
+        if len(arguments[first]) != len(arguments[second]):
+            raise ItemError(
+                f"arguments {first + 1} and {second + 1} must have the same length, "
+                f"not {len(arguments[first])} and {len(arguments[second])}"
+            )
+
+    return check
+
+
+def _numbered_from(array: int, first: int) -> Rule:
+    def check(arguments: Sequence[Any]) -> None:
+        if arguments[first] + len(arguments[array]) - 1 > LARGEST_INTEGER:
+            raise ItemError(f"the index set of argument {array + 1} is outside the integer range")
+
+    return check
+
+
+def _weights_are_not_negative(arguments: Sequence[Any]) -> None:
+    if (lightest := min(arguments[2], default=0)) < 0:
+        raise ItemError(f"the weight {lightest} is negative")
+
+
+def _has_elements(arguments: Sequence[Any]) -> None:
+    if not arguments[1]:
+        raise ItemError("the array is empty")
+
+
+def _has_whole_rows(arguments: Sequence[Any]) -> None:
+    width, size = map(len, arguments)
+    if size % width if width else size:
+        raise ItemError(f"{size} values do not make rows of {width}")
+
+
+_PACKING = (_same_length(1, 2), _weights_are_not_negative)
+
+RULES: dict[str, tuple[Rule, ...]] = {
+    **{name: (_same_length(0, 1),) for name in SIGNATURES if "_lin_" in name},
+    "array_int_maximum": (_has_elements,),
+    "array_int_minimum": (_has_elements,),
+    "stow_bin_packing": _PACKING,
+    "stow_bin_packing_capa": (*_PACKING, _numbered_from(0, 3)),
+    "stow_bin_packing_load": (*_PACKING, _numbered_from(0, 3)),
+    "stow_global_cardinality": (_same_length(1, 2),),
+    "stow_table": (_has_whole_rows,),
+    "stow_inverse": (_numbered_from(0, 2), _numbered_from(1, 3)),
+    "stow_circuit": (_numbered_from(0, 1),),
+    "stow_subcircuit": (_numbered_from(0, 1),),
+    "stow_cumulative": (_same_length(0, 1), _same_length(0, 2)),
+    "stow_disjunctive": (_same_length(0, 1),),
+    "stow_disjunctive_strict": (_same_length(0, 1),),
+}

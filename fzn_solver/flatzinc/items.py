@@ -1,0 +1,224 @@
+"""Gives FlatZinc items their meaning: both parsers build the model through `ModelBuilder`."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from fzn_solver.flatzinc import limits
+from fzn_solver.flatzinc.annotations import SearchReader
+from fzn_solver.flatzinc.arguments import RULES
+from fzn_solver.flatzinc.scope import ARRAY_SHAPES, Scope, is_integer_set, ranges_of
+from fzn_solver.flatzinc.syntax import Call, Expression, ItemError, Span, Type, describe
+from fzn_solver.model.problem import Constraint, Goal, Model, Output, Ranges
+from fzn_solver.model.signatures import SIGNATURES
+from fzn_solver.native.intrinsics import INFINITY
+
+_UNBOUNDED: Ranges = ((-INFINITY, INFINITY),)
+_BOOLEAN: Ranges = ((0, 1),)
+_NO_FLOATS = "Stow solves models over integers, Booleans and sets"
+
+
+def is_auxiliary(annotations: list[Expression]) -> bool:
+    return "var_is_introduced" in annotations or "is_defined_var" in annotations
+
+
+def variable_domain(name: str, declared: Type) -> tuple[str, Ranges]:
+    """The shape and the values of a variable, or of each variable of an array."""
+    if declared.is_set:
+        raise ItemError(
+            f"{describe(name)} is a set variable: compile the model with "
+            "`minizinc --solver stow`, which turns sets into Booleans",
+            name,
+        )
+    if declared.base == "bool":
+        return "b", _BOOLEAN
+    if declared.base == "int":
+        return "v", _UNBOUNDED
+    if is_integer_set(declared.base):
+        return "v", ranges_of(declared.base)
+    raise ItemError(f"{describe(name)} is a float variable: {_NO_FLOATS}", name)
+
+
+def declared_shape(name: str, declared: Type) -> str:
+    if declared.is_variable:
+        shape = variable_domain(name, declared)[0]
+    elif declared.base == "int" or is_integer_set(declared.base):
+        shape = "S" if declared.is_set else "i"
+    elif declared.is_set:
+        raise ItemError(f"{describe(name)} is not a set of integers", name)
+    else:
+        shape = "t" if declared.base == "bool" else "f"
+    return shape if declared.index_sets is None else ARRAY_SHAPES[shape]
+
+
+def _array_length(name: str, index_sets: list[Any]) -> int:
+    match index_sets:
+        case [Span(int(1), int(last))]:
+            return max(last, 0)
+    raise ItemError(f"the index set of {describe(name)} must have the form 1..n", name)
+
+
+def _intersection(left: Ranges, right: Ranges) -> Ranges:
+    common = []
+    start = 0
+    for first, last in left:
+        while start < len(right) and right[start][1] < first:
+            start += 1
+        index = start
+        while index < len(right) and right[index][0] <= last:
+            common.append((max(first, right[index][0]), min(last, right[index][1])))
+            index += 1
+    return tuple(common)
+
+
+def _too_many(what: str, limit: int) -> ItemError:
+    return ItemError(f"the model has more than {limit:,} {what}, which is Stow's limit")
+
+
+class ModelBuilder:
+    def __init__(self, warn: Callable[[str], None]) -> None:
+        self.model = Model()
+        self.scope = Scope(self.model)
+        self.is_finished = False
+        self._warn = warn
+        self._terms = 0
+
+    def add_variable(self, domain: Ranges, auxiliary: bool) -> int:
+        model = self.model
+        if not domain:
+            self._fail()
+            domain = ((0, 0),)
+        variable = model.add_variable(domain[0][0], domain[-1][1])
+        if variable >= limits.MOST_VARIABLES:
+            raise _too_many("variables", limits.MOST_VARIABLES)
+        if len(domain) > 1:
+            model.ranges[variable] = domain
+        if auxiliary:
+            model.auxiliary.add(variable)
+        return variable
+
+    def _fail(self) -> None:
+        """Stands for an empty domain, so that no later stage has to expect one."""
+        self.add_constraint("bool_clause", ([], []))
+
+    def _restrict(self, variable: int, domain: Ranges) -> None:
+        model = self.model
+        old = model.ranges.get(variable) or ((model.lower[variable], model.upper[variable]),)
+        if not (new := _intersection(old, domain)):
+            self._fail()
+            return
+        model.lower[variable], model.upper[variable] = new[0][0], new[-1][1]
+        model.ranges.pop(variable, None)
+        if len(new) > 1:
+            model.ranges[variable] = new
+
+    def declaration(
+        self, declared: Type, name: str, annotations: list[Expression], value: Expression | None
+    ) -> None:
+        if value is not None:
+            value = self.scope.convert(declared_shape(name, declared), value)
+        self.declare(declared, name, annotations, value)
+
+    def declare(self, declared: Type, name: str, annotations: list[Expression], value: Any) -> None:
+        """Like `declaration`, with a value that has the declared shape already."""
+        shape = declared_shape(name, declared)
+        is_array = declared.index_sets is not None
+        length = 1 if declared.index_sets is None else _array_length(name, declared.index_sets)
+        if is_array and value is not None and len(value) != length:
+            raise ItemError(f"{describe(name)} has {len(value)} elements, not {length}", name)
+        if not declared.is_variable:
+            if value is None:
+                raise ItemError(f"the parameter {describe(name)} has no value", name)
+        elif value is None:
+            if len(self.model.lower) + length > limits.MOST_VARIABLES:
+                raise _too_many("variables", limits.MOST_VARIABLES)
+            domain, auxiliary = variable_domain(name, declared)[1], is_auxiliary(annotations)
+            variables = [self.add_variable(domain, auxiliary) for _ in range(length)]
+            value = variables if is_array else variables[0]
+        elif declared.base not in ("int", "bool"):
+            domain = variable_domain(name, declared)[1]
+            self.count_terms(length)
+            for variable in value if is_array else [value]:
+                self._restrict(variable, domain)
+        self.scope.define(name, shape, value)
+        self._add_output(name, shape, annotations)
+
+    def _add_output(self, name: str, shape: str, annotations: list[Expression]) -> None:
+        for annotation in annotations:
+            if annotation == "output_var":
+                variables, index_sets = [self.scope.convert_either("vb", name)], None
+            elif isinstance(annotation, Call) and annotation.name == "output_array":
+                variables = self.scope.convert_either("VB", name)
+                index_sets = _output_index_sets(name, annotation.arguments, len(variables))
+            else:
+                continue
+            self.count_terms(len(variables))
+            self.model.outputs.append(Output(name, variables, shape in "bBtT", index_sets))
+            return
+
+    def constraint(self, name: str, arguments: list[Expression]) -> None:
+        written = name
+        if name == "bool_xor" and len(arguments) == 2:
+            name = "bool_not"
+        if name not in SIGNATURES:
+            advice = "compile the model with `minizinc --solver stow`"
+            cause = _NO_FLOATS if "float" in name else advice
+            raise ItemError(f"unknown constraint {describe(name)}: {cause}", name)
+        shapes = SIGNATURES[name]
+        if len(arguments) != len(shapes):
+            raise ItemError(f"{name} takes {len(shapes)} arguments, not {len(arguments)}", name)
+        values = []
+        for number, (shape, argument) in enumerate(zip(shapes, arguments, strict=True), 1):
+            try:
+                values.append(self.scope.convert(shape, argument))
+            except ItemError as error:
+                cause = f"argument {number} of {written}: {error}"
+                raise ItemError(cause, error.culprit or written) from None
+            if shape in "VB":
+                self.count_terms(len(values[-1]))
+        self.add_constraint(name, tuple(values))
+
+    def add_constraint(self, name: str, arguments: tuple[Any, ...]) -> None:
+        """Like `constraint`, with arguments that have their shapes already."""
+        for rule in RULES.get(name, ()):
+            try:
+                rule(arguments)
+            except ItemError as error:
+                raise ItemError(f"{name}: {error}", name) from None
+        constraints = self.model.constraints
+        if len(constraints) >= limits.MOST_CONSTRAINTS:
+            raise _too_many("constraints", limits.MOST_CONSTRAINTS)
+        constraints.append(Constraint(name, arguments))
+
+    def count_terms(self, count: int) -> None:
+        self._terms += count
+        if self._terms > limits.MOST_TERMS:
+            raise _too_many("uses of variables in arrays", limits.MOST_TERMS)
+
+    def solve(self, annotations: list[Expression], goal: Goal, objective: Expression) -> None:
+        self.model.goal = goal
+        if goal != "satisfy":
+            self.model.objective = self.scope.convert_either("vb", objective)
+        reader = SearchReader(self.scope, self._warn)
+        for annotation in annotations:
+            reader.read(annotation)
+        self.is_finished = True
+
+
+def _output_index_sets(
+    name: str, arguments: Sequence[Expression], length: int
+) -> tuple[tuple[int, int], ...]:
+    match arguments:
+        case [list() as sets] if sets and all(map(is_integer_set, sets)):
+            if all(len(ranges_of(each)) <= 1 for each in sets):
+                spans = tuple(map(_index_span, sets))
+                if math.prod(max(last - first + 1, 0) for first, last in spans) == length:
+                    return spans
+    cause = f"output_array needs a list of ranges that fits the length of {describe(name)}"
+    raise ItemError(cause, "output_array")
+
+
+def _index_span(index_set: Any) -> tuple[int, int]:
+    if isinstance(index_set, Span):
+        return int(index_set.first), int(index_set.last)
+    return (*ranges_of(index_set), (1, 0))[0]
