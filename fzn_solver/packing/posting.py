@@ -7,6 +7,8 @@ import numpy as np
 from fzn_solver.engine.builder import Builder
 from fzn_solver.errors import StowError
 from fzn_solver.native.types import ints, zeros
+from fzn_solver.options import Options
+from fzn_solver.packing.knapsack.filter import add_knapsack
 from fzn_solver.packing.loads import LOADS
 from fzn_solver.packing.scattered import add_scattered
 from fzn_solver.packing.state import (
@@ -116,6 +118,9 @@ def _add_packing(
         return
     packing = _new_packing(builder, loads, items, first, count)
     builder.add(LOADS, packing, [packing.count ^ 1], loads, on_domain=list(items))
+    options = builder.options or Options()
+    if packing.makes_holes:
+        add_knapsack(builder, packing, options.knapsack == "exact")
 
 
 def _new_packing(

@@ -22,6 +22,7 @@ PACKED, POSSIBLE, COHERENCE, NO_ROOM, NEEDED, TRIMMED = range(6)
 OPEN_BINS, VOLUME, COUNTED_COHERENCE, CLOSED = range(6, 10)
 _RULE_BITS = 4
 NO_ITEM = -1
+NOT_YET, IN_SEARCH, AT_ROOT = range(3)
 
 
 @inline
@@ -43,17 +44,17 @@ def because_bound(engine: Engine, x: int, value: int) -> None:
 
 
 @compiled
-def _status_level(engine: Engine, packing: Packing, item: int, j: int, inside: bool) -> int:
-    """2 if the item is in (or out of) the bin at the root, 1 if it was by the moment, else 0."""
+def when_decided(engine: Engine, packing: Packing, item: int, j: int, inside: bool) -> int:
+    """When the item came to be in (or out of) the bin. If inside, `bin_of` must be this bin."""
     x = packing.items[item]
     value = packing.first + j
     if inside:
         if past_lower(engine, x) != past_upper(engine, x):
-            return 0
-        return 1 + (root_lower(engine, x) == -root_lower(engine, x ^ 1))
+            return NOT_YET
+        return AT_ROOT if root_lower(engine, x) == -root_lower(engine, x ^ 1) else IN_SEARCH
     if past_contains(engine, x, value):
-        return 0
-    return 1 + (removal_position(engine, x, value) == NOWHERE)
+        return NOT_YET
+    return AT_ROOT if removal_position(engine, x, value) == NOWHERE else IN_SEARCH
 
 
 @compiled
@@ -69,10 +70,10 @@ def _weigh_items(
     free = 0
     for item in range(len(packing.items)):
         if (packing.bin_of[item] == j) == inside and item != skipped:
-            level = _status_level(engine, packing, item, j, inside)
-            if level == 2:
+            when = when_decided(engine, packing, item, j, inside)
+            if when == AT_ROOT:
                 free += packing.weights[item]
-            elif level == 1:
+            elif when == IN_SEARCH:
                 weight += packing.weights[item]
                 packing.chosen[size] = item
                 size += 1

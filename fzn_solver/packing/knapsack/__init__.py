@@ -1,0 +1,1 @@
+"""Subset-sum reasoning on one bin at a time."""

@@ -1,0 +1,18 @@
+"""The scratch space of a packing's knapsack filter."""
+
+from fzn_solver.native.types import Ints, Struct
+from fzn_solver.packing.state import Packing
+
+# The rules, as in a change's detail.
+RAISED, LOWERED, LEFT_OUT, PUT_IN = range(4)
+
+
+class Knapsack(Struct):
+    packing: Packing
+    is_exact: bool
+    table: Ints  # Bitsets. A bin that would need more is filtered by gaps.
+    bins: Ints  # Those to look at in this run.
+    candidates: Ints  # The items that may enter the bin at hand, with their weights and verdicts.
+    weights: Ints
+    verdicts: Ints
+    span: Ints  # The least and the most weight that the bin must still take.
