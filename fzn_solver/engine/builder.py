@@ -56,6 +56,8 @@ class Builder:
         self.options = options
         self._lower = list(lower)
         self._upper = list(upper)
+        self.bounds = self._lower, self._upper  # By variable number, to read in bulk.
+        self.shared: dict[Any, Any] = {}  # What several posts have in common, by their own keys.
         self._constants: dict[int, int] = {}
         self._clauses: list[int] = []
         self._kinds: dict[Propagator, int] = {}

@@ -1,0 +1,219 @@
+"""result = array[index], counting from one.
+
+The index is domain consistent. So is the result, if the array is constant and the result has a
+bitset; otherwise it is bounds consistent until the index is fixed.
+"""
+
+from fzn_solver.engine.builder import Builder, Propagator
+from fzn_solver.engine.changes import remove, retire, set_lower, set_upper
+from fzn_solver.engine.domains import contains, has_bits, is_fixed, lower, next_value, upper
+from fzn_solver.engine.history import (
+    because,
+    past_contains,
+    past_lower,
+    past_upper,
+    root_lower,
+)
+from fzn_solver.engine.state import CAUSE, DIFFERENT, MEDIUM, Engine
+from fzn_solver.native.functions import compiled, entry, inline
+from fzn_solver.native.intrinsics import INFINITY, lowest_bit
+from fzn_solver.native.types import Ints, Struct, ints, zeros
+from fzn_solver.propagators.comparisons import post_sum_equal
+from fzn_solver.propagators.facts import is_constant
+from fzn_solver.propagators.views import (
+    NO_VALUE,
+    because_disjoint,
+    because_fixed,
+    because_matched,
+    common_value,
+    match_bounds,
+    match_holes,
+    value_bits,
+)
+
+_INDEX_PRUNED, _RESULT_PRUNED, _MATCHED = range(3)
+_WIDEST_PRUNED_RESULT = 1 << 14
+
+
+class Lookup(Struct):
+    index: int
+    result: int
+    cause: int  # The propagator itself, once it has run and unless index and result are one.
+    values: Ints  # values[0] is not used.
+    supported: Ints  # Scratch: a bit for each value of the result, all clear between runs.
+
+
+@entry
+def notice_lookup(engine: Engine, lookup: Lookup, tag: int, position: int) -> bool:
+    """A run leaves nothing for another to do, so the filter's own changes need not wake it."""
+    return engine.trail[position + CAUSE] != lookup.cause
+
+
+@compiled
+def _prune_result(engine: Engine, lookup: Lookup, low: int, high: int) -> bool:
+    index, result, supported = lookup.index, lookup.result, lookup.supported
+    place = lower(engine, index)
+    while place <= upper(engine, index):
+        bit = lookup.values[place] - low
+        supported[bit >> 6] |= 1 << (bit & 63)
+        place = next_value(engine, index, place)
+    is_consistent = True
+    for first in range(low, high + 1, 64):
+        lost = value_bits(engine, result, first, high) & ~supported[(first - low) >> 6]
+        supported[(first - low) >> 6] = 0
+        while lost and is_consistent:
+            is_consistent = remove(engine, result, first + lowest_bit(lost), _RESULT_PRUNED)
+            lost ^= 1 << lowest_bit(lost)
+    return is_consistent
+
+
+@entry
+def filter_lookup(engine: Engine, lookup: Lookup) -> bool:
+    index, result = lookup.index, lookup.result
+    if index != result:
+        lookup.cause = engine.cause
+    low, high = INFINITY, -INFINITY
+    place = lower(engine, index)
+    while place <= upper(engine, index):
+        value = lookup.values[place]
+        if contains(engine, result, value):
+            low, high = min(low, value), max(high, value)
+        elif not remove(engine, index, place, _INDEX_PRUNED):
+            return False
+        engine.work += 6
+        place = next_value(engine, index, place)
+    if not set_lower(engine, result, low, _RESULT_PRUNED):
+        return False
+    if not set_upper(engine, result, high, _RESULT_PRUNED):
+        return False
+    if low == high and index != result:
+        return retire(engine)
+    if not has_bits(engine, result) or high - low >= _WIDEST_PRUNED_RESULT:
+        return True
+    return _prune_result(engine, lookup, low, high)
+
+
+@inline
+def _is_within(lookup: Lookup, place: int, first: int, last: int) -> bool:
+    return first <= lookup.values[place] <= last
+
+
+@compiled
+def _because_places_lost(engine: Engine, lookup: Lookup, first: int, last: int) -> None:
+    """Names why the index could not point at a value in first..last."""
+    index = lookup.index
+    low, high = past_lower(engine, index), past_upper(engine, index)
+    engine.work += len(lookup.values)
+    for place in range(low - 1, root_lower(engine, index) - 1, -1):
+        if _is_within(lookup, place, first, last):
+            because(engine, index, place + 1)
+            break
+    for place in range(high + 1, 1 - root_lower(engine, index ^ 1)):
+        if _is_within(lookup, place, first, last):
+            because(engine, index ^ 1, 1 - place)
+            break
+    for place in range(low, high + 1):
+        if _is_within(lookup, place, first, last):
+            because(engine, index + DIFFERENT, place)
+
+
+@entry
+def explain_lookup(engine: Engine, lookup: Lookup, head: int, value: int, detail: int) -> None:
+    if detail == _INDEX_PRUNED:
+        because(engine, lookup.result + DIFFERENT, lookup.values[value])
+    elif head & 2:
+        _because_places_lost(engine, lookup, value, value)
+    elif head & 1:
+        _because_places_lost(engine, lookup, 1 - value, INFINITY)
+    else:
+        _because_places_lost(engine, lookup, -INFINITY, value - 1)
+
+
+# An element over variables: the result, then the array from offset one, then the index.
+_RESULT = 0
+
+
+@entry
+def notice_element(engine: Engine, data: Ints, tag: int, position: int) -> bool:
+    return tag == _RESULT or tag == len(data) - 1 or contains(engine, data[len(data) - 1], tag)
+
+
+@entry
+def filter_element(engine: Engine, data: Ints) -> bool:
+    index, result = data[len(data) - 1], data[_RESULT]
+    if is_fixed(engine, index):
+        x = data[lower(engine, index)]
+        return match_bounds(engine, result, x, 0, _MATCHED) and match_holes(
+            engine, result, x, 0, _MATCHED
+        )
+    low, high = INFINITY, -INFINITY
+    place = lower(engine, index)
+    while place <= upper(engine, index):
+        x = data[place]
+        if common_value(engine, result, x, 0) != NO_VALUE:
+            low, high = min(low, lower(engine, x)), max(high, upper(engine, x))
+        elif not remove(engine, index, place, _INDEX_PRUNED):
+            return False
+        engine.work += 10
+        place = next_value(engine, index, place)
+    return set_lower(engine, result, low, _RESULT_PRUNED) and set_upper(
+        engine, result, high, _RESULT_PRUNED
+    )
+
+
+@entry
+def explain_element(engine: Engine, data: Ints, head: int, value: int, detail: int) -> None:
+    index, result = data[len(data) - 1], data[_RESULT]
+    if detail == _INDEX_PRUNED:
+        because_disjoint(engine, result, data[value], 0)
+    elif detail == _MATCHED:
+        because_fixed(engine, index)
+        because_matched(engine, result, data[lower(engine, index)], 0, head, value)
+    else:
+        low, high = past_lower(engine, index), past_upper(engine, index)
+        because(engine, index, low)
+        because(engine, index ^ 1, -high)
+        for place in range(low, high + 1):
+            x = data[place] ^ (head & 1)
+            if root_lower(engine, x) >= value:
+                continue
+            if past_contains(engine, index, place):
+                because(engine, x, value)
+            else:
+                because(engine, index + DIFFERENT, place)
+
+
+LOOKUP = Propagator(filter_lookup, explain_lookup, notice_lookup)
+ELEMENT = Propagator(filter_element, explain_element, notice_element)
+LONG_LOOKUP = LOOKUP._replace(priority=MEDIUM)
+LONG_ELEMENT = ELEMENT._replace(priority=MEDIUM)
+_LONGEST_CHEAP_ARRAY = 16
+
+
+def _shared_arrays(builder: Builder, values: list[int]) -> tuple[Ints, Ints]:
+    """Many lookups read one large array, which is converted once. All share their scratch."""
+    if (Lookup, id(values)) not in builder.shared:
+        builder.shared[Lookup, id(values)] = ints([0, *values]), values
+    if Lookup not in builder.shared:
+        builder.shared[Lookup] = zeros(_WIDEST_PRUNED_RESULT // 64)
+    return builder.shared[Lookup, id(values)][0], builder.shared[Lookup]
+
+
+def post_constant_element(builder: Builder, index: int, values: list[int], result: int) -> None:
+    builder.restrict(index, 1, len(values))
+    array, scratch = _shared_arrays(builder, values)
+    lookup = Lookup(index=index, result=result, cause=INFINITY, values=array, supported=scratch)
+    kind = LOOKUP if len(values) <= _LONGEST_CHEAP_ARRAY else LONG_LOOKUP
+    builder.add(kind, lookup, on_domain=(index, result))
+
+
+def post_variable_element(builder: Builder, index: int, array: list[int], result: int) -> None:
+    builder.restrict(index, 1, len(array))
+    if is_constant(builder, index) and 1 <= builder.lower(index) <= len(array):
+        post_sum_equal(builder, (1, -1), (result, array[builder.lower(index) - 1]), 0)
+    elif all(is_constant(builder, x) for x in array):
+        post_constant_element(builder, index, [builder.lower(x) for x in array], result)
+    else:
+        kind = ELEMENT if len(array) <= _LONGEST_CHEAP_ARRAY else LONG_ELEMENT
+        scope = (result, *array, index)
+        builder.add(kind, scope, on_domain=scope)

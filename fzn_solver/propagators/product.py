@@ -1,0 +1,119 @@
+"""x * y = z, by interval arithmetic on the bounds (Schulte and Stuckey 2005)."""
+
+from fzn_solver.engine.builder import Builder, Propagator
+from fzn_solver.engine.changes import remove, set_lower
+from fzn_solver.engine.domains import lower, upper
+from fzn_solver.engine.history import because, because_lower, past_lower, past_upper
+from fzn_solver.engine.state import Engine
+from fzn_solver.native.functions import compiled, entry
+from fzn_solver.native.intrinsics import INFINITY, saturating_multiply
+from fzn_solver.native.types import Ints
+from fzn_solver.propagators.boolean import post_bool_and
+from fzn_solver.propagators.comparisons import post_sum_equal
+from fzn_solver.propagators.facts import is_constant
+from fzn_solver.propagators.power import post_fixed_power
+
+# A detail is a rule, plus 4 if the factors change places, plus 8 if the first and z are negated.
+_PRODUCT, _QUOTIENT, _NONZERO, _MAGNITUDE = range(4)
+_SWAPPED, _NEGATED = 4, 8
+
+
+@compiled
+def _least_product(engine: Engine, x: int, y: int) -> int:
+    low, high = lower(engine, x), upper(engine, x)
+    return min(
+        min(saturating_multiply(low, lower(engine, y)), saturating_multiply(low, upper(engine, y))),
+        saturating_multiply(high, lower(engine, y) if high >= 0 else upper(engine, y)),
+    )
+
+
+@compiled
+def _raise_factor(engine: Engine, x: int, y: int, z: int, detail: int) -> bool:
+    if upper(engine, y) < 0:
+        y, z = y ^ 1, z ^ 1
+    least = lower(engine, z)
+    if lower(engine, y) > 0:
+        if least == -INFINITY:
+            return True
+        divisor = upper(engine, y) if least >= 0 else lower(engine, y)
+        if saturating_multiply(lower(engine, x), divisor) >= least:
+            return True
+        return set_lower(engine, x, -(-least // divisor), detail + _QUOTIENT)
+    if least <= 0 <= upper(engine, z):
+        return True
+    return set_lower(engine, x, min(least, -upper(engine, z)), detail + _MAGNITUDE) and remove(
+        engine, y & ~1, 0, detail + _NONZERO
+    )
+
+
+@entry
+def filter_product(engine: Engine, data: Ints) -> bool:
+    for sign in range(2):
+        x, y, z = data[0], data[1], data[2] ^ sign
+        detail = _NEGATED * sign
+        if not (
+            set_lower(engine, z, _least_product(engine, x ^ sign, y), detail + _PRODUCT)
+            and _raise_factor(engine, x ^ sign, y, z, detail)
+            and _raise_factor(engine, y ^ sign, x, z, detail + _SWAPPED)
+        ):
+            return False
+    return True
+
+
+@compiled
+def _because_least_product(engine: Engine, x: int, y: int) -> None:
+    if past_lower(engine, y) < 0 < past_upper(engine, y):
+        x, y = y, x
+    if past_lower(engine, y) < 0 and past_upper(engine, y) <= 0:
+        x, y = x ^ 1, y ^ 1
+    because_lower(engine, x)
+    if past_lower(engine, y) < 0:
+        because_lower(engine, x ^ 1)
+        because_lower(engine, y)
+        because_lower(engine, y ^ 1)
+    elif past_lower(engine, x) > 0:
+        because_lower(engine, y)
+    else:
+        because(engine, y, 0)
+        if past_lower(engine, x) < 0:
+            because_lower(engine, y ^ 1)
+
+
+@entry
+def explain_product(engine: Engine, data: Ints, head: int, value: int, detail: int) -> None:
+    sign, swapped, rule = detail >> 3, (detail >> 2) & 1, detail & 3
+    x, y, z = data[swapped] ^ sign, data[1 - swapped], data[2] ^ sign
+    if rule == _PRODUCT:
+        _because_least_product(engine, x, y)
+    elif rule == _QUOTIENT:
+        if past_upper(engine, y) < 0:
+            y, z = y ^ 1, z ^ 1
+        because_lower(engine, z)
+        if past_lower(engine, z) < 0:
+            because_lower(engine, y)
+        else:
+            because(engine, y, 0 if past_lower(engine, z) > 0 else 1)
+            if value > 1:
+                because_lower(engine, y ^ 1)
+    else:
+        positive = z if past_lower(engine, z) > 0 else z ^ 1
+        because(engine, positive, 1)
+        if rule == _MAGNITUDE:
+            because_lower(engine, positive ^ 1)
+
+
+PRODUCT = Propagator(filter_product, explain_product)
+
+
+def post_int_times(builder: Builder, x: int, y: int, z: int) -> None:
+    if is_constant(builder, x):
+        x, y = y, x
+    if is_constant(builder, y):
+        post_sum_equal(builder, (builder.lower(y), -1), (x, z), 0)
+    elif x == y:
+        post_fixed_power(builder, x, 2, z)
+    elif all((builder.lower(factor), builder.upper(factor)) == (0, 1) for factor in (x, y)):
+        builder.restrict(z, 0, 1)
+        post_bool_and(builder, x, y, z, z ^ 1)
+    else:
+        builder.add(PRODUCT, (x, y, z), on_bounds=(x, y, z))

@@ -1,0 +1,132 @@
+"""The table of constraints, and the posting of a whole model.
+
+A poster takes the builder and then the constraint's arguments, with handles for variables.
+One that can be reified takes two more literals: `if_true` implies the constraint, and
+`if_false` implies its negation. Modules are imported only when a model needs them.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from importlib import import_module
+from typing import Any, NamedTuple
+
+from fzn_solver.engine.builder import Builder
+from fzn_solver.errors import StowError
+from fzn_solver.model.problem import Model
+from fzn_solver.model.signatures import SIGNATURES
+
+_REIFIABLE = {
+    "int_eq": "propagators.comparisons.post_int_eq",
+    "int_ne": "propagators.comparisons.post_int_ne",
+    "int_le": "propagators.comparisons.post_int_le",
+    "int_lt": "propagators.comparisons.post_int_lt",
+    "int_lin_eq": "propagators.comparisons.post_int_lin_eq",
+    "int_lin_ne": "propagators.comparisons.post_int_lin_ne",
+    "int_lin_le": "propagators.comparisons.post_int_lin_le",
+    "bool_eq": "propagators.boolean.post_bool_eq",
+    "bool_le": "propagators.boolean.post_bool_le",
+    "bool_lt": "propagators.boolean.post_bool_lt",
+    "bool_clause": "propagators.boolean.post_bool_clause",
+    "set_in": "propagators.membership.post_set_in",
+}
+
+# Without a suffix, these are reified by their last argument.
+_CONNECTIVES = {
+    "bool_and": "propagators.boolean.post_bool_and",
+    "bool_or": "propagators.boolean.post_bool_or",
+    "bool_xor": "propagators.boolean.post_bool_xor",
+    "array_bool_and": "propagators.boolean.post_array_bool_and",
+    "array_bool_or": "propagators.boolean.post_array_bool_or",
+}
+
+_PLAIN = {
+    "int_abs": "propagators.maximum.post_int_abs",
+    "int_min": "propagators.maximum.post_int_min",
+    "int_max": "propagators.maximum.post_int_max",
+    "array_int_minimum": "propagators.maximum.post_minimum",
+    "array_int_maximum": "propagators.maximum.post_maximum",
+    "int_plus": "propagators.comparisons.post_int_plus",
+    "int_times": "propagators.product.post_int_times",
+    "int_div": "propagators.division.post_int_div",
+    "int_mod": "propagators.division.post_int_mod",
+    "int_pow": "propagators.power.post_int_pow",
+    "bool_not": "propagators.boolean.post_bool_not",
+    "bool2int": "propagators.boolean.post_bool2int",
+    "array_bool_xor": "propagators.boolean.post_array_bool_xor",
+    "bool_lin_eq": "propagators.comparisons.post_bool_lin_eq",
+    "bool_lin_le": "propagators.comparisons.post_sum_at_most",
+    "array_int_element": "propagators.element.post_constant_element",
+    "array_bool_element": "propagators.element.post_constant_element",
+    "array_var_int_element": "propagators.element.post_variable_element",
+    "array_var_bool_element": "propagators.element.post_variable_element",
+    "stow_bin_packing": "packing.posting.post_bin_packing",
+    "stow_bin_packing_capa": "packing.posting.post_bin_packing_capa",
+    "stow_bin_packing_load": "packing.posting.post_bin_packing_load",
+    "stow_counted_packing": "packing.posting.post_counted_packing",
+}
+
+_POSTERS = _REIFIABLE | _CONNECTIVES | _PLAIN
+_ITSELF, _ASSERTED, _REIFIED, _IMPLIED = range(4)
+
+
+class _Recipe(NamedTuple):
+    poster: Callable[..., None]
+    form: int
+    scalars: tuple[int, ...]  # The positions of the arguments that are variables.
+    arrays: tuple[int, ...]  # And of those that are lists of variables.
+
+
+def _load(path: str) -> Any:
+    module, _, function = path.rpartition(".")
+    return getattr(import_module("fzn_solver." + module), function)
+
+
+@cache
+def _recipe(name: str) -> _Recipe:
+    base = name.removesuffix("_reif").removesuffix("_imp")
+    if name not in SIGNATURES or base not in _POSTERS:
+        raise StowError(f"the constraint {name} is not supported")
+    if name.endswith("_imp"):
+        form = _IMPLIED
+    elif name.endswith("_reif") or name in _CONNECTIVES:
+        form = _REIFIED
+    else:
+        form = _ASSERTED if name in _REIFIABLE else _ITSELF
+    shape = SIGNATURES[name]
+    return _Recipe(
+        _load(_POSTERS[base]),
+        form,
+        tuple(place for place, letter in enumerate(shape) if letter in "vb"),
+        tuple(place for place, letter in enumerate(shape) if letter in "VB"),
+    )
+
+
+def post_model(builder: Builder, model: Model) -> None:
+    """Posts the holes and the constraints of the model whose bounds the builder was given."""
+    if model.ranges:
+        post_domain = _load("propagators.membership.post_domain")
+        for variable, ranges in model.ranges.items():
+            post_domain(builder, 4 * variable, ranges)
+    true, false = builder.true, builder.true ^ 1
+    disequalities = []
+    for name, given in model.constraints:
+        poster, form, scalars, arrays = _recipe(name)
+        arguments = list(given)
+        for place in scalars:
+            arguments[place] *= 4
+        for place in arrays:
+            arguments[place] = [4 * variable for variable in arguments[place]]
+        if form == _ITSELF:
+            poster(builder, *arguments)
+        elif form == _REIFIED:
+            poster(builder, *arguments, arguments[-1] ^ 1)
+        elif form == _IMPLIED:
+            poster(builder, *arguments, false)
+        elif name == "int_lin_ne":
+            disequalities.append(arguments)
+        elif name == "int_ne":
+            disequalities.append([(1, -1), arguments, 0])
+        else:
+            poster(builder, *arguments, true, false)
+    if disequalities:
+        _load("propagators.comparisons.post_disequalities")(builder, disequalities)
