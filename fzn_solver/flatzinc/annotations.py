@@ -1,7 +1,5 @@
 """Reads the annotations of the solve item. They are hints: one that makes no sense is skipped."""
 
-from collections.abc import Callable
-
 from fzn_solver.flatzinc.scope import Scope, WrongTypeError
 from fzn_solver.flatzinc.syntax import Call, Expression, describe
 from fzn_solver.model.problem import VALUE_CHOICES, VARIABLE_CHOICES, Phase, Relaxation, Restart
@@ -11,11 +9,10 @@ _LARGEST_BASE = 1e6
 
 
 class SearchReader:
-    def __init__(self, scope: Scope, warn: Callable[[str], None]) -> None:
+    def __init__(self, scope: Scope) -> None:
         self._scope = scope
         self._model = scope.model
-        self._warn = warn
-        self._skipped: set[str] = set()
+        self.warnings: dict[str, str] = {}  # One for each name.
         self._searched: set[str] = set()
         self._started: set[int] = set()
 
@@ -28,9 +25,7 @@ class SearchReader:
 
     def _skip(self, annotation: Expression, reason: str = "") -> None:
         name = describe(annotation.name if isinstance(annotation, Call) else annotation)
-        if name not in self._skipped:
-            self._skipped.add(name)
-            self._warn(f"ignoring the annotation {name}{reason}")
+        self.warnings.setdefault(name, f"ignoring the annotation {name}{reason}")
 
     def _apply(self, annotation: Expression) -> bool:
         match annotation:

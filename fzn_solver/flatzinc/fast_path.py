@@ -65,7 +65,7 @@ class _Memory(dict[str, Any]):
 def _read_type(text: str) -> Type:
     rest = text.removeprefix("var ")
     name = rest.removeprefix("set of ")
-    base = name if name in ("int", "bool") else read_expression(name)
+    base = name if name in ("int", "bool", "float") else read_expression(name)
     if base is not name and not isinstance(base, Span | Enumeration):
         raise UnusualError
     return Type(base, rest != text, name != rest)

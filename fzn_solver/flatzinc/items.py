@@ -1,7 +1,7 @@
 """Gives FlatZinc items their meaning: both parsers build the model through `ModelBuilder`."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from fzn_solver.flatzinc import limits
@@ -76,11 +76,11 @@ def _too_many(what: str, limit: int) -> ItemError:
 
 
 class ModelBuilder:
-    def __init__(self, warn: Callable[[str], None]) -> None:
+    def __init__(self) -> None:
         self.model = Model()
         self.scope = Scope(self.model)
         self.is_finished = False
-        self._warn = warn
+        self.warnings: list[str] = []
         self._terms = 0
 
     def add_variable(self, domain: Ranges, auxiliary: bool) -> int:
@@ -141,7 +141,11 @@ class ModelBuilder:
             for variable in value if is_array else [value]:
                 self._restrict(variable, domain)
         self.scope.define(name, shape, value)
-        self._add_output(name, shape, annotations)
+        try:
+            self._add_output(name, shape, annotations)
+        except ItemError:
+            del self.scope.shapes[name]  # The grammar reads a refused item again, for the error.
+            raise
 
     def _add_output(self, name: str, shape: str, annotations: list[Expression]) -> None:
         for annotation in annotations:
@@ -199,9 +203,10 @@ class ModelBuilder:
         self.model.goal = goal
         if goal != "satisfy":
             self.model.objective = self.scope.convert_either("vb", objective)
-        reader = SearchReader(self.scope, self._warn)
+        reader = SearchReader(self.scope)
         for annotation in annotations:
             reader.read(annotation)
+        self.warnings = list(reader.warnings.values())
         self.is_finished = True
 
 

@@ -45,7 +45,8 @@ class Reader:
     ) -> None:
         self._file = file
         self._name = name
-        self._builder = ModelBuilder(warn)
+        self._builder = ModelBuilder()
+        self._warn = warn
         self._fast_path = FastPath(self._builder) if fast else None
         self._text = ""
         self._position = 0
@@ -71,6 +72,8 @@ class Reader:
                 self._read_with_grammar()
         if not self._builder.is_finished:
             raise self._error("the file ends without a solve item", len(self._text))
+        for warning in self._builder.warnings:
+            self._warn(warning)
         return self._builder.model
 
     def _extend(self) -> bool:
