@@ -12,6 +12,7 @@ from fzn_solver.packing.knapsack.filter import add_knapsack
 from fzn_solver.packing.loads import LOADS
 from fzn_solver.packing.scattered import add_scattered
 from fzn_solver.packing.state import (
+    HEAVIEST_TOTAL,
     TOTAL_WORDS,
     UNPACKED,
     UNPACKED_COUNT,
@@ -19,7 +20,6 @@ from fzn_solver.packing.state import (
     Packing,
 )
 
-HEAVIEST_TOTAL = (1 << 60) - 1
 # Plain bin_packing gets a load for each bin number while there are at most this many, or two
 # for each item.
 _MOST_SPARE_BINS = 1024

@@ -16,6 +16,7 @@ from fzn_solver.native.functions import compiled, inline
 from fzn_solver.native.types import Ints, Struct
 
 UNPACKED = -1
+HEAVIEST_TOTAL = (1 << 60) - 1
 
 # The words of `Packing.totals`. A bin is open when its load is surely positive. The bins
 # outside FIRST_LIVE..END_LIVE - 1 have a fixed load and no candidate.

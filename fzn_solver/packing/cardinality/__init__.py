@@ -1,0 +1,1 @@
+"""Links the number of items in each bin to its load."""
