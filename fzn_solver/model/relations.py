@@ -88,6 +88,14 @@ def _counted_packing(
     return _bin_packing_load(loads, bins, weights, first) and sum(map(bool, loads)) <= count
 
 
+def _packing_cardinality(
+    loads: Numbers, counts: Numbers, bins: Numbers, weights: Numbers, first: int
+) -> bool:
+    return _bin_packing_load(loads, bins, weights, first) and _bin_packing_load(
+        counts, bins, [1] * len(bins), first
+    )
+
+
 def _cardinality(values: Numbers, cover: Numbers, counts: Numbers) -> bool:
     seen = Counter(values)
     return all(seen[value] == count for value, count in zip(cover, counts, strict=True))
@@ -228,6 +236,7 @@ RELATIONS: dict[str, Relation] = {
     "stow_bin_packing_capa": _numbered_bins(operator.le),
     "stow_bin_packing_load": _bin_packing_load,
     "stow_counted_packing": _counted_packing,
+    "stow_packing_cardinality": _packing_cardinality,
     "stow_all_different": lambda values: len(set(values)) == len(values),
     "stow_global_cardinality": _cardinality,
     "stow_count": lambda values, value, count: values.count(value) == count,

@@ -59,6 +59,7 @@ _GLOBALS = {
     "stow_bin_packing_capa": "IVIi",  # capacities, bins, weights, first
     "stow_bin_packing_load": "VVIi",  # loads, bins, weights, first
     "stow_counted_packing": "VVIiv",  # the same, and at least the number of loaded bins
+    "stow_packing_cardinality": "VVVIi",  # loads, numbers of items, bins, weights, first
     "stow_all_different": "V",
     "stow_global_cardinality": "VIV",  # variables, values, counts; other values are free
     "stow_count": "Vvv",  # variables, value, count

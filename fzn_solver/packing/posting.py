@@ -118,9 +118,13 @@ def _add_packing(
         return
     packing = _new_packing(builder, loads, items, first, count)
     builder.add(LOADS, packing, [packing.count ^ 1], loads, on_domain=list(items))
+    _add_stronger_filters(builder, packing)
+
+
+def _add_stronger_filters(builder: Builder, packing: Packing) -> None:
     options = builder.options or Options()
     if packing.makes_holes:
-        add_knapsack(builder, packing, options.knapsack == "exact")
+        add_knapsack(builder, packing, options)
 
 
 def _new_packing(

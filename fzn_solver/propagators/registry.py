@@ -63,6 +63,7 @@ _PLAIN = {
     "stow_bin_packing_capa": "packing.posting.post_bin_packing_capa",
     "stow_bin_packing_load": "packing.posting.post_bin_packing_load",
     "stow_counted_packing": "packing.posting.post_counted_packing",
+    "stow_packing_cardinality": "packing.cardinality.filter.post_packing_cardinality",
 }
 
 _POSTERS = _REIFIABLE | _CONNECTIVES | _PLAIN

@@ -56,9 +56,7 @@ def random_case(rng, is_counted=False, heaviest=9):
     first = rng.randint(-3, 3)
     weights = [rng.randint(1, heaviest) for _ in range({2: 7, 3: 5, 4: 4}[bin_count])]
     bins = list(range(first, first + bin_count))
-    domains = [
-        bins if rng.random() < 0.7 else random_domain(rng, first, bins[-1]) for _ in weights
-    ]
+    domains = [bins if rng.random() < 0.7 else random_domain(rng, first, bins[-1]) for _ in weights]
     share = sum(weights) // bin_count
     top = max(*weights, share) + rng.randint(0, heaviest)
     domains.append(list(range(rng.choice((0, 0, share // 2)), top + 1)))

@@ -3,7 +3,6 @@ import random
 import pytest
 
 from fzn_solver.engine.state import DIFFERENT, ENTRY_WORDS, EQUAL
-from fzn_solver.options import Options
 from fzn_solver.packing import posting
 from fzn_solver.packing.state import (
     FIRST_UNPACKED,
@@ -25,7 +24,8 @@ def loads_only(monkeypatch):
 def test_against_brute_force(is_counted):
     for seed in seeds(25):
         case = random_case(random.Random(seed), is_counted)
-        check(case.domains, case.post, case.holds, Options(), seed)
+        # The count's rules use the root's capacity, so a new engine may prune more.
+        check(case.domains, case.post, case.holds, seed=seed, repeatable=not is_counted)
 
 
 def test_a_huge_packing_against_brute_force(monkeypatch):
@@ -39,7 +39,7 @@ def test_long_runs_of_closed_bins_against_brute_force():
     for seed in seeds(3):
         domains = [list(range(13))] * 2 + [list(range(6)), [1, 2]]
         case = Case(domains, [3, 2], 0, [(0, 4 + seed % 2)] * 12, True)
-        check(case.domains, case.post, case.holds, seed=seed)
+        check(case.domains, case.post, case.holds, seed=seed, repeatable=False)
 
 
 def test_loads_add_up_to_the_total_weight():
@@ -51,7 +51,9 @@ def test_loads_add_up_to_the_total_weight():
 def test_an_item_leaves_a_bin_without_room_because_of_the_heaviest_items():
     story = Story([6, 5, 1, 1], [(0, 10)] * 4)
     x = story.items
-    assert story.narrow() and story.descend([(x[2] + EQUAL, 1), (x[3] + EQUAL, 1), (x[0] + EQUAL, 1)])
+    assert story.narrow() and story.descend(
+        [(x[2] + EQUAL, 1), (x[3] + EQUAL, 1), (x[0] + EQUAL, 1)]
+    )
     assert story.values(x[1]) == [0, 2, 3]
     assert story.reason(x[1] + DIFFERENT, 1) == {"x0 = 1"}
 

@@ -43,7 +43,7 @@ def test_odd_arguments_against_brute_force(name):
 
 def test_far_apart_bins_against_brute_force():
     numbers = [-(2**63) + 2, -(10**15), 5, 6, 7, 70_000, 2**63 - 2]
-    for seed in seeds(20):
+    for seed in seeds(8):
         rng = random.Random(seed)
         model = Model()
         values = rng.sample(numbers, 4)

@@ -12,6 +12,7 @@ from fzn_solver.engine.state import MEDIUM, Engine
 from fzn_solver.native.functions import compiled, entry, inline
 from fzn_solver.native.intrinsics import INFINITY, read_shared
 from fzn_solver.native.types import zeros
+from fzn_solver.options import Options
 from fzn_solver.packing.knapsack.gaps import EXCLUDED, REQUIRED, narrow_by_gaps
 from fzn_solver.packing.knapsack.reasons import because_gap
 from fzn_solver.packing.knapsack.state import LEFT_OUT, LOWERED, PUT_IN, RAISED, Knapsack
@@ -169,11 +170,11 @@ def notice_knapsack(engine: Engine, state: Knapsack, tag: int, position: int) ->
 KNAPSACK = Propagator(filter_knapsack, explain_knapsack, notice_knapsack, MEDIUM)
 
 
-def add_knapsack(builder: Builder, packing: Packing, is_exact: bool) -> None:
+def add_knapsack(builder: Builder, packing: Packing, options: Options) -> None:
     item_count = len(packing.items)
     state = Knapsack(
         packing=packing,
-        is_exact=is_exact,
+        is_exact=options.knapsack == "exact",
         table=zeros(min((item_count + 1) * (packing.capacity // 64 + 1), MOST_TABLE_WORDS)),
         bins=zeros(len(packing.loads)),
         candidates=zeros(item_count),

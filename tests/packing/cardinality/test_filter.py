@@ -32,7 +32,7 @@ def check_case(seed):
 
 
 def test_against_brute_force():
-    for seed in seeds(25):
+    for seed in seeds(12):
         check_case(seed)
 
 

@@ -14,7 +14,10 @@ BOTH = pytest.mark.parametrize("knapsack", ["approx", "exact"])
 
 @pytest.fixture(autouse=True)
 def no_bound_checks(monkeypatch):
-    monkeypatch.setattr(posting, "_add_checks", lambda *_: None)
+    def add_only_knapsack(builder, packing):
+        knapsack_filter.add_knapsack(builder, packing, builder.options)
+
+    monkeypatch.setattr(posting, "_add_stronger_filters", add_only_knapsack)
 
 
 @BOTH
