@@ -187,10 +187,14 @@ def delete_nogoods(engine: Engine, used_since: int) -> None:
     _lock_causes(engine)
     size = 0
     clause = 0
+    unconditional = engine.conditional_start
     while clause < engine.clauses_size:
         words = engine.clauses[clause:]
         words[CURSOR] = size  # For now, the clause's next address.
-        size += words[END] if _is_kept(words, used_since) else 0
+        if _is_kept(words, used_since):
+            size += words[END]
+        elif clause < unconditional:
+            engine.conditional_start -= words[END]
         clause += words[END]
     for position in range(0, engine.trail_size, ENTRY_WORDS):
         entry = engine.trail[position:]
@@ -214,3 +218,30 @@ def delete_nogoods(engine: Engine, used_since: int) -> None:
             engine.nogood_count -= 1
     engine.work += 2 * engine.clauses_size
     engine.clauses_size = size
+
+
+@compiled
+def _unwatch(engine: Engine, clause: int, fact: int) -> None:
+    head = engine.clauses[clause + fact] ^ 1
+    value = opposite_value(head, engine.clauses[clause + fact + 1])
+    watch_list = engine.watch_lists[engine.first_watch_list[head] + _bucket(engine, head, value) :]
+    watchers = engine.watchers[watch_list[_START] :]
+    watch_list[_SIZE] -= _WATCHER_WORDS
+    last = watch_list[_SIZE]
+    offset = last
+    while watchers[offset + _CLAUSE] != clause and watchers[offset + _CLAUSE] != ~clause:
+        offset -= _WATCHER_WORDS
+    for word in range(_WATCHER_WORDS):
+        watchers[offset + word] = watchers[last + word]
+
+
+@compiled
+def drop_conditional_nogoods(engine: Engine) -> None:
+    """At the root again, removes the nogoods that took the base level's facts for granted."""
+    clause = engine.conditional_start
+    while clause < engine.clauses_size:
+        _unwatch(engine, clause, FACTS)
+        _unwatch(engine, clause, FACTS + 2)
+        engine.nogood_count -= engine.clauses[clause + GLUE] != PERMANENT
+        clause += engine.clauses[clause + END]
+    engine.clauses_size = engine.conditional_start

@@ -33,6 +33,7 @@ from fzn_solver.engine.state import (
 from fzn_solver.engine.trail import (
     compact_level,
     forget_root_entries,
+    level_start,
     open_level,
     undo_levels,
 )
@@ -113,7 +114,8 @@ def _process_entry(engine: Engine, position: int) -> bool:
 
 @entry
 def propagate(engine: Engine) -> int:
-    limit = engine.trail_size + _CREEP_LIMIT + ENTRY_WORDS * len(engine.domains)
+    start = level_start(engine, engine.level)
+    allowance = _CREEP_LIMIT + ENTRY_WORDS * len(engine.domains)
     while True:
         while engine.processed < engine.trail_size:
             position = engine.processed
@@ -123,9 +125,9 @@ def propagate(engine: Engine) -> int:
                 return CONFLICT
         if engine.level == 0:
             forget_root_entries(engine)
-        elif engine.trail_size > limit:
+        elif engine.trail_size > start + allowance + 2 * engine.longest_level:
             compact_level(engine)
-            limit = 2 * engine.trail_size + _CREEP_LIMIT
+            engine.longest_level = max(engine.longest_level, engine.trail_size - start)
         if read_shared(engine.stop, 0):
             return HALTED
         propagator = _dequeue(engine)

@@ -35,7 +35,8 @@ ASSIGNMENT = -4  # A bound follows from x = v; the detail is v.
 GIVEN = -5  # Holds at every level, as the objective's bound does.
 ALL_DECISIONS = -6
 
-LEVEL_TRAIL, LEVEL_CELLS, LEVEL_HEAD, LEVEL_VALUE, LEVEL_WORDS = range(5)
+# A level. STAMP is the last conflict that counted it towards a nogood's glue.
+LEVEL_TRAIL, LEVEL_CELLS, LEVEL_HEAD, LEVEL_VALUE, LEVEL_STAMP, LEVEL_WORDS = range(6)
 
 # A propagator's record. COST counts towards `work` at each run.
 FILTER, DATA, DATA_LENGTH, STATUS, NEXT, PRIORITY, COST, EXPLAIN, NOTICE = range(9)
@@ -65,6 +66,7 @@ class Engine(Struct):
     cells_size: int
     levels: Ints
     level: int
+    longest_level: int  # In words, after compaction.
 
     propagators: Ints
     scopes: Int32s
@@ -75,6 +77,7 @@ class Engine(Struct):
 
     clauses: Ints
     clauses_size: int
+    conditional_start: int  # With a base level: the first clause learned under it.
     nogood_count: int
     watchers: Ints
     watchers_size: int
@@ -83,6 +86,7 @@ class Engine(Struct):
     first_watch_list: Int32s  # By head; zero until something watches it.
 
     learning: bool  # May change only at the root.
+    base_level: int  # Nogoods take the facts up to this level for granted.
     conflict_head: int
     conflict_value: int
     conflict_cause: int

@@ -1,0 +1,87 @@
+"""The tasks that search the whole problem, and so can prove an optimum or find every solution."""
+
+import itertools
+from collections.abc import Generator, Iterator
+
+from fzn_solver.model.problem import Restart
+from fzn_solver.native.intrinsics import INFINITY
+from fzn_solver.native.types import ints
+from fzn_solver.search.restarts import run_lengths
+from fzn_solver.search.searcher import Branching, Searcher
+from fzn_solver.search.state import EXHAUSTED, HALTED, OUT_OF_CONFLICTS, OVERFLOWED, SOLUTION
+from fzn_solver.search.team import Team
+
+_FREE_RESTART = Restart("luby", 100)
+
+
+def _run(
+    team: Team, searcher: Searcher, failures: int, *, ends_at_solution: bool
+) -> Generator[int, None, int]:
+    """One run between restarts. Returns why it ended, having told the team of any proof."""
+    limit = searcher.search.failures + failures
+    while True:
+        work = searcher.engine.work
+        outcome = team.explore(searcher, failure_limit=limit)
+        if outcome in (EXHAUSTED, OVERFLOWED):
+            team.finish(outcome)
+        elif team.model.objective is not None and outcome != HALTED:
+            team.raise_floor(searcher.root_cost())
+        yield searcher.engine.work - work
+        if outcome == OUT_OF_CONFLICTS or (outcome == SOLUTION and ends_at_solution):
+            return outcome
+
+
+def annotated_search(team: Team) -> Iterator[int]:
+    """Follows the model's annotations to the letter. It is also what enumerates."""
+    model = team.model
+    searcher = team.new_searcher()
+    branching = searcher.branching(model.phases, learning=team.learning)
+    if team.enumerates:
+        shown = [variable for output in model.outputs for variable in output.variables]
+        searcher.search.enumerates = True
+        searcher.search.shown = 4 * ints(shown if model.outputs else range(len(model.lower)))
+    searcher.begin(branching, learning=team.learning)
+    # Without nogoods, a restart would find the same solutions again.
+    for failures in run_lengths(None if team.enumerates else model.restart):
+        yield from _run(team, searcher, failures, ends_at_solution=False)
+        searcher.restart(branching)
+
+
+def _styles(team: Team, searcher: Searcher) -> list[Branching]:
+    """Activity takes every other run; the annotation and the packing branchers share the rest."""
+    learning = team.learning
+    informed = (
+        [searcher.branching(team.model.phases, learning=learning)] if team.model.phases else []
+    )
+    for make_brancher in team.brancher_makers:
+        if brancher := make_brancher(searcher):
+            informed.append(searcher.branching(brancher=brancher, learning=learning))
+    plain = searcher.branching(learning=learning)
+    return [style for each in informed for style in (each, plain)] or [plain]
+
+
+def free_search(team: Team, variant: int = 0) -> Iterator[int]:
+    """Restarts often, changing style. A `variant` above zero differs, for a further thread."""
+    searcher = team.new_searcher()
+    styles = _styles(team, searcher)
+    if variant:
+        searcher.search.decay = (0.95, 0.85, 0.99)[variant % 3]
+        styles = styles[1:2] * variant + styles
+    searcher.begin(styles[0], learning=team.learning)
+    lengths = run_lengths(team.model.restart or _FREE_RESTART)
+    stride = 0
+    for turn in itertools.count():
+        failures = next(lengths)
+        for style in styles:
+            is_guided = team.best is not None and (len(style.order) == 0 or turn % 2 == 1)
+            searcher.follow(team.best if is_guided and (turn + variant) % 4 != 3 else None)
+            while True:
+                cost = team.cost
+                searcher.restart(style)
+                if (yield from _run(team, searcher, failures, ends_at_solution=True)) != SOLUTION:
+                    break
+                # Asking for ever longer strides keeps a wide objective from creeping.
+                stride = min(2 * stride + 1, INFINITY >> 2) if cost != INFINITY else 0
+                searcher.search.probe = max(team.cost - 1 - stride // 4, -INFINITY + 1)
+                searcher.follow(team.best if is_guided else None)
+            stride, searcher.search.probe = 0, INFINITY

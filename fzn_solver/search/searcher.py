@@ -1,0 +1,170 @@
+"""One engine with its compiled search, driven from Python."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fzn_solver.engine.builder import Builder
+from fzn_solver.engine.propagation import CONFLICT, FIXPOINT
+from fzn_solver.engine.state import Engine
+from fzn_solver.model.problem import VALUE_CHOICES, VARIABLE_CHOICES, Model, Phase
+from fzn_solver.native.functions import function_address
+from fzn_solver.native.intrinsics import INFINITY
+from fzn_solver.native.randomness import random_state
+from fzn_solver.native.types import Ints, Struct, ints, reference_words, zeros
+from fzn_solver.search.preferences import closing_phases, preferred_values
+from fzn_solver.search.progress import Statistics
+from fzn_solver.search.state import EXHAUSTED, HALTED, OVERFLOWED, Search
+from fzn_solver.search.tree import assume, explore, restart, return_to_root
+
+_WEIGHTED_CHOICES = {"dom_w_deg", "impact"}
+
+
+class Brancher(NamedTuple):
+    """Compiled branching of the caller's own, asked at each fixpoint before any other.
+
+    choose(engine, data, decision: Ints) -> int
+        DECIDED after putting an undecided fact in decision[0:2], or NOTHING to leave the node
+        to the default branching. With learning off it may instead narrow domains and return
+        CHANGED, or FAILED.
+    refute(engine, data, head, value) -> bool
+        With learning off, called back at the parent of each decision that has been exhausted,
+        whoever made it, just before its opposite is imposed. It may narrow domains further.
+    """
+
+    choose: Callable[..., int]
+    data: Struct | Ints
+    refute: Callable[..., bool] | None = None
+
+
+class Branching(NamedTuple):
+    """Who decides, in turn: the brancher, the phases, then activity or the closing phases."""
+
+    phases: Ints
+    order: Ints
+    counts_failures: bool
+    brancher: Brancher | None
+
+
+class Searcher:
+    """Use `begin`, then `explore` as often as needed; `begin` again leaves that tree."""
+
+    def __init__(self, model: Model, builder: Builder, engine: Engine, seed: int) -> None:
+        self.model = model
+        self.held = builder.held
+        self.engine = engine
+        self.restarts = 0
+        self.is_refuted = False  # No solution within the cost's bounds is left anywhere.
+        self._branching: Branching | None = None
+        self._is_halted = False
+        cost = builder.true if model.objective is None else 4 * model.objective
+        self.search = Search(
+            decision=zeros(2),
+            cursor=zeros(2),
+            random_state=random_state(seed),
+            cost=cost ^ (model.goal == "maximize"),
+            floor=-INFINITY,
+            ceiling=INFINITY,
+            probe=INFINITY,
+            model_words=engine.clauses_size,
+            next_deletion=3000,
+        )
+        self._prepare_variables()
+
+    def _prepare_variables(self) -> None:
+        search, engine = self.search, self.engine
+        count = len(engine.domains) // 4
+        search.degrees = np.bincount(engine.scopes >> 2, minlength=count).astype(np.int64)
+        search.weights = search.degrees + 1
+        # Before any conflict, the model's own variables come first, in their order.
+        is_own = np.arange(count) < len(self.model.lower)
+        is_own[list(self.model.auxiliary)] = False
+        search.heap = np.argsort(~is_own, kind="stable").astype(np.int32)
+        search.heap_size = count
+        search.heap_place = np.argsort(search.heap).astype(np.int32)
+        search.activity = (count - search.heap_place).astype(np.float64) * (1e-6 / count)
+        search.increment, search.decay = 1.0, 0.95
+        search.recent = np.full(3 * count, -4, np.int64)
+        search.saved = preferred_values(self.model, engine.domains)
+        search.guide = search.saved.copy()
+
+    def branching(
+        self, phases: Sequence[Phase] = (), brancher: Brancher | None = None, *, learning: bool
+    ) -> Branching:
+        if not learning:
+            phases = [*phases, *closing_phases(self.model, len(self.search.saved))]
+        words, order = [], []
+        for phase in phases:
+            order += phase.variables
+            words += [len(order), VARIABLE_CHOICES.index(phase.variable_choice)]
+            words.append(VALUE_CHOICES.index(phase.value_choice))
+        is_weighted = any(phase.variable_choice in _WEIGHTED_CHOICES for phase in phases)
+        return Branching(ints(words), 4 * ints(order), is_weighted, brancher)
+
+    def begin(self, branching: Branching, facts: Ints | None = None, *, learning: bool) -> None:
+        """Starts a tree, with a branching that was made for the same `learning`.
+
+        Under assumed (head, value) `facts`, or without learning, it leaves no trace at the root.
+        """
+        outcome = return_to_root(self.engine, self.search)
+        self.is_refuted = outcome == CONFLICT
+        self._is_halted = outcome not in (CONFLICT, FIXPOINT)
+        self.engine.learning = learning
+        if outcome == FIXPOINT and (facts is not None or not learning):
+            assume(self.engine, self.search, zeros(0) if facts is None else facts)
+        self._branch_by(branching)
+
+    def restart(self, branching: Branching) -> None:
+        """Starts the same tree again. What was learned, and its assumptions, stay."""
+        self.restarts += 1
+        restart(self.engine, self.search)
+        self._branch_by(branching)
+
+    def _branch_by(self, branching: Branching) -> None:
+        search = self.search
+        search.cursor[:] = 0
+        if branching is self._branching:
+            return
+        self._branching = branching
+        search.phases, search.order, search.counts_failures, brancher = branching
+        search.choose_address = function_address(brancher.choose if brancher else None)
+        search.refute_address = function_address(brancher.refute if brancher else None)
+        if brancher:
+            search.brancher_data, search.brancher_length = reference_words(brancher.data)
+
+    def explore(self, work: int, failure_limit: int = INFINITY) -> int:
+        """Searches for about this much work, or until `search.failures` reaches the limit.
+
+        Returns a reason from `search.state`. OVERFLOWED is an exhaustion that proves nothing.
+        """
+        if self._is_halted:
+            return HALTED
+        outcome = explore(self.engine, self.search, self.engine.work + work, failure_limit)
+        return OVERFLOWED if outcome == EXHAUSTED and self.engine.overflowed else outcome
+
+    def solution(self) -> Ints:
+        """A value for each of the engine's variables; the model's come first."""
+        return self.engine.domains[::4].copy()
+
+    def follow(self, solution: Ints | None) -> None:
+        """Prefers these values of the model's variables from now on; None for no guide."""
+        self.search.is_guided = solution is not None
+        if solution is not None:
+            count = min(len(solution), len(self.search.guide))
+            self.search.guide[:count] = solution[:count]
+
+    def root_cost(self) -> int:
+        """No solution under the ceiling costs less."""
+        return -INFINITY if self.engine.overflowed else int(self.engine.root[self.search.cost])
+
+    def statistics(self) -> Statistics:
+        return {
+            "nodes": self.search.nodes,
+            "failures": self.search.failures,
+            "restarts": self.restarts,
+            "propagations": self.engine.propagations,
+            "nogoods": self.search.learned,
+            "backjumps": self.search.backjumps,
+            "peakDepth": self.search.peak_depth,
+        }

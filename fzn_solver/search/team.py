@@ -1,0 +1,219 @@
+"""The tasks of one solve, the solutions and bounds that they share, and their turns.
+
+A task is a generator that does a few milliseconds of work and yields how much, on the engine's
+repeatable clock. The task furthest behind its share goes next, on whichever thread is free.
+The team always minimises: the cost is the objective, negated for `maximize`.
+"""
+
+import threading
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from fzn_solver.engine.builder import Builder
+from fzn_solver.engine.state import EQUAL, PROPAGATOR_WORDS
+from fzn_solver.model.problem import Model
+from fzn_solver.native.intrinsics import INFINITY
+from fzn_solver.native.types import Ints
+from fzn_solver.options import Options
+from fzn_solver.propagators.registry import post_model
+from fzn_solver.search.progress import Progress, Status
+from fzn_solver.search.searcher import Brancher, Branching, Searcher
+from fzn_solver.search.state import EXHAUSTED, OVERFLOWED, PAUSED, SOLUTION
+
+SLICE = 3_000_000  # The work of one turn.
+
+
+@dataclass
+class Task:
+    steps: Iterator[int]
+    share: float  # May change while the task runs.
+    served: float = 0.0
+    is_running: bool = False
+
+
+class Verdict(NamedTuple):
+    is_accepted: bool
+    work: int
+
+
+class _Refuted(Exception):
+    """Posting the model left an empty domain or clause."""
+
+
+class Team:
+    def __init__(self, model: Model, source: Ints, options: Options, progress: Progress) -> None:
+        self.model = model
+        self.options = options
+        self.progress = progress
+        self.enumerates = options.all_solutions and model.objective is None
+        self.sign = -1 if model.goal == "maximize" else 1
+        self.best: Ints | None = None  # By variable of `model`.
+        self.cost = INFINITY
+        self.floor = -INFINITY
+        self.status = Status.STOPPED
+        # Each may give free search a brancher to alternate with. It is used with learning.
+        self.brancher_makers: list[Callable[[Searcher], Brancher | None]] = []
+        self._source = source
+        self._tasks: list[Task] = []
+        self._lock = threading.RLock()
+        self._turn_ended = threading.Condition(self._lock)
+        self._searchers = 0
+        self._judge: tuple[Searcher, Branching] | None = None
+        self._judge_lock = threading.Lock()
+        self._error: BaseException | None = None
+
+    @property
+    def is_over(self) -> bool:
+        return bool(self.progress.stop[0])
+
+    @property
+    def learning(self) -> bool:
+        """Enumeration would keep a nogood for each solution, so it learns only if told to."""
+        return not self.enumerates if self.options.learning is None else self.options.learning
+
+    def add_task(self, steps: Iterator[int], share: float = 1.0) -> Task:
+        with self._lock:
+            task = Task(steps, share, min((task.served for task in self._tasks), default=0.0))
+            self._tasks.append(task)
+        return task
+
+    def new_searcher(self, post_more: Callable[[Builder], None] | None = None) -> Searcher:
+        """An engine of the model, and of what `post_more` adds. Call it from inside a task."""
+        builder = Builder(self.model.lower, self.model.upper, self.options)
+        post_model(builder, self.model)
+        if post_more:
+            post_more(builder)
+        engine = builder.build(self.progress.stop, self.progress.on_exhausted)
+        if engine is None:
+            raise _Refuted
+        with self._lock:
+            self._searchers += 1
+            searcher = Searcher(self.model, builder, engine, self.options.seed + self._searchers)
+            self.progress.sources += [searcher.statistics, *builder.statistics]
+            if self._searchers == 1:
+                size = len(engine.propagators) // PROPAGATOR_WORDS
+                self.progress.sources.append(lambda: {"propagators": size})
+        return searcher
+
+    def share_bounds(self, searcher: Searcher) -> None:
+        """Makes the searcher want only better solutions from now on."""
+        searcher.search.floor = self.floor
+        if self.best is not None and self.model.objective is not None:
+            searcher.search.ceiling = self.cost - 1
+
+    def explore(self, searcher: Searcher, work: int = SLICE, failure_limit: int = INFINITY) -> int:
+        """`Searcher.explore` under the team's bounds, reporting a solution if it finds one."""
+        self.share_bounds(searcher)
+        outcome = searcher.explore(work, failure_limit)
+        if outcome == SOLUTION:
+            self.report(searcher.solution())
+        return outcome
+
+    def cost_of(self, solution: Ints) -> int:
+        return (
+            0 if self.model.objective is None else self.sign * int(solution[self.model.objective])
+        )
+
+    def report(self, solution: Ints) -> None:
+        """Takes a solution that an engine has accepted."""
+        cost = self.cost_of(solution)
+        with self._lock:
+            if self.is_over or (cost >= self.cost and not self.enumerates):
+                return
+            self.best, self.cost = solution[: len(self.model.lower)], cost
+            if self.model.objective is not None:
+                self.progress.objective = self.sign * cost
+            self.progress.on_solution(solution[self._source])
+            if self.model.objective is not None:
+                self.raise_floor(self.floor)
+            elif not self.enumerates:
+                self.progress.request_stop()
+
+    def raise_floor(self, cost: int) -> None:
+        """Takes a proof that no solution better than the best one costs less than this."""
+        with self._lock:
+            self.floor = min(max(self.floor, cost), self.cost)
+            if abs(self.floor) != INFINITY:
+                self.progress.bound = self.sign * self.floor
+            if self.best is not None and self.floor == self.cost:
+                self.finish(EXHAUSTED)
+
+    def finish(self, outcome: int = EXHAUSTED) -> None:
+        """Takes a proof that no further or better solution exists; OVERFLOWED is nearly one."""
+        with self._lock:
+            if self.is_over:
+                return
+            if outcome == OVERFLOWED:
+                self.status = Status.OVERFLOW
+            elif self.best is None:
+                self.status, self.progress.bound = Status.UNSATISFIABLE, None
+            else:
+                self.status, self.progress.bound = Status.COMPLETE, self.progress.objective
+            self.progress.request_stop()
+
+    def propose(self, variables: Ints, values: Ints, failures: int = 100) -> Verdict:
+        """Has an engine complete these values of the model's variables to a better solution."""
+        facts = np.stack([4 * variables + EQUAL, values], axis=1).ravel()
+        with self._judge_lock:
+            if self._judge is None:
+                searcher = self.new_searcher()
+                self._judge = searcher, searcher.branching(learning=self.learning)
+            searcher, branching = self._judge
+            work, limit = searcher.engine.work, searcher.search.failures + failures
+            self.share_bounds(searcher)
+            searcher.begin(branching, facts, learning=self.learning)
+            found = 0
+            # A few improvements settle the objective; an endless run of them is search's job.
+            while found < 10 and not self.is_over:
+                outcome = self.explore(searcher, SLICE, limit)
+                if outcome not in (SOLUTION, PAUSED):
+                    break
+                found += outcome == SOLUTION
+            if searcher.is_refuted and not searcher.engine.overflowed:
+                self.finish()
+            return Verdict(found > 0, searcher.engine.work - work)
+
+    def run(self) -> Status:
+        helpers = [
+            threading.Thread(target=self._take_turns, daemon=True)
+            for _ in range(min(self.options.threads, len(self._tasks)) - 1)
+        ]
+        for helper in helpers:
+            helper.start()
+        self._take_turns()
+        for helper in helpers:
+            helper.join()
+        if self._error:
+            raise self._error
+        return self.status
+
+    def _next_task(self) -> Task | None:
+        with self._lock:
+            while self._tasks and not self.is_over:
+                if waiting := [task for task in self._tasks if not task.is_running]:
+                    task = min(waiting, key=lambda task: task.served)
+                    task.is_running = True
+                    return task
+                self._turn_ended.wait()
+            return None
+
+    def _take_turns(self) -> None:
+        while task := self._next_task():
+            work = None
+            try:
+                work = next(task.steps, None)
+            except _Refuted:
+                self.finish()
+            except BaseException as error:
+                self._error = error
+                self.progress.request_stop()
+            with self._lock:
+                task.is_running = False
+                if work is None:
+                    self._tasks = [other for other in self._tasks if other is not task]
+                else:
+                    task.served += max(work, 1) / task.share
+                self._turn_ended.notify_all()

@@ -1,0 +1,115 @@
+"""The value choices of MiniZinc's search annotations, each as a fact to decide."""
+
+from fzn_solver.engine.domains import (
+    contains,
+    domain_size,
+    has_bits,
+    lower,
+    next_value,
+    skip_holes,
+    upper,
+)
+from fzn_solver.engine.state import DIFFERENT, EQUAL, Engine
+from fzn_solver.model.problem import VALUE_CHOICES
+from fzn_solver.native.functions import compiled, inline
+from fzn_solver.native.intrinsics import INFINITY, saturating_add, saturating_multiply
+from fzn_solver.native.randomness import random_below
+from fzn_solver.search.state import Search
+
+_MIN = VALUE_CHOICES.index("indomain_min")
+_MAX = VALUE_CHOICES.index("indomain_max")
+_MIDDLE = VALUE_CHOICES.index("indomain_middle")
+_MEDIAN = VALUE_CHOICES.index("indomain_median")
+_ASCENDING = VALUE_CHOICES.index("indomain")
+_RANDOM = VALUE_CHOICES.index("indomain_random")
+_SPLIT_RANDOM = VALUE_CHOICES.index("indomain_split_random")
+_REVERSE_SPLIT = VALUE_CHOICES.index("indomain_reverse_split")
+_INTERVAL = VALUE_CHOICES.index("indomain_interval")
+_OUT_MIN = VALUE_CHOICES.index("outdomain_min")
+_OUT_MAX = VALUE_CHOICES.index("outdomain_max")
+_OUT_MEDIAN = VALUE_CHOICES.index("outdomain_median")
+_OUT_RANDOM = VALUE_CHOICES.index("outdomain_random")
+_LONGEST_WALK = 1 << 16
+
+
+@inline
+def midpoint(engine: Engine, x: int) -> int:
+    """Rounded down, so both halves have values. It cannot overflow."""
+    low = lower(engine, x)
+    high = upper(engine, x)
+    return (low >> 1) + (high >> 1) + (low & high & 1)
+
+
+@inline
+def is_unbounded(engine: Engine, x: int) -> bool:
+    return lower(engine, x) == -INFINITY or upper(engine, x) == INFINITY
+
+
+@compiled
+def bound_window(engine: Engine, x: int) -> tuple[int, int]:
+    """Gives x a missing bound, near zero first and further out each time that fails."""
+    if upper(engine, x) != INFINITY:
+        x ^= 1
+    if lower(engine, x) == -INFINITY:
+        return x, -100
+    reach = saturating_add(saturating_multiply(max(lower(engine, x), 0), 4), 100)
+    return x ^ 1, -min(reach, INFINITY - 1)
+
+
+@compiled
+def _value_at(engine: Engine, x: int, rank: int) -> int:
+    value = lower(engine, x)
+    if rank > _LONGEST_WALK or domain_size(engine, x) - 1 == saturating_add(
+        upper(engine, x), -value
+    ):
+        return next_value(engine, x, value + rank - 1)
+    for _ in range(rank):
+        value = skip_holes(engine, x, value + 1)
+    return value
+
+
+@compiled
+def _nearest_middle(engine: Engine, x: int) -> int:
+    middle = midpoint(engine, x)
+    below = -skip_holes(engine, x ^ 1, -middle)
+    above = skip_holes(engine, x, middle + 1)
+    return below if below - lower(engine, x) >= upper(engine, x) - above else above
+
+
+@compiled
+def _first_interval_end(engine: Engine, x: int) -> int:
+    """Where the first run of values ends, or the midpoint if there is only one run."""
+    if has_bits(engine, x):
+        for value in range(lower(engine, x) + 1, upper(engine, x)):
+            if not contains(engine, x, value):
+                return value - 1
+    return midpoint(engine, x)
+
+
+@compiled
+def choose_value(engine: Engine, search: Search, x: int, choice: int) -> tuple[int, int]:
+    if (choice == _MIN or choice == _ASCENDING) and lower(engine, x) != -INFINITY:
+        return x ^ 1, -lower(engine, x)
+    if choice == _MAX and upper(engine, x) != INFINITY:
+        return x, upper(engine, x)
+    if is_unbounded(engine, x):
+        return bound_window(engine, x)
+    if choice == _OUT_MIN:
+        return x, lower(engine, x) + 1
+    if choice == _OUT_MAX:
+        return x ^ 1, 1 - upper(engine, x)
+    if choice == _MIDDLE:
+        return x + EQUAL, _nearest_middle(engine, x)
+    if choice == _MEDIAN or choice == _OUT_MEDIAN:
+        value = _value_at(engine, x, (domain_size(engine, x) - 1) >> 1)
+        return x + (EQUAL if choice == _MEDIAN else DIFFERENT), value
+    if choice == _RANDOM or choice == _OUT_RANDOM:
+        value = _value_at(engine, x, random_below(search.random_state, domain_size(engine, x)))
+        return x + (EQUAL if choice == _RANDOM else DIFFERENT), value
+    if choice == _INTERVAL:
+        return x ^ 1, -_first_interval_end(engine, x)
+    if choice == _REVERSE_SPLIT or (
+        choice == _SPLIT_RANDOM and random_below(search.random_state, 2) == 1
+    ):
+        return x, midpoint(engine, x) + 1
+    return x ^ 1, -midpoint(engine, x)
