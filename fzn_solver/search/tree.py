@@ -80,9 +80,13 @@ def _flip_decision(engine: Engine, search: Search) -> None:
     _retreat(engine, search, engine.level - 1)
     engine.cause = GIVEN
     search.nodes += 1
-    is_open = search.refute_address == 0 or call_address(
-        search.refute_address, engine, search.brancher_data, search.brancher_length, head, value
-    ) != 0
+    is_open = (
+        search.refute_address == 0
+        or call_address(
+            search.refute_address, engine, search.brancher_data, search.brancher_length, head, value
+        )
+        != 0
+    )
     search.is_in_conflict = not (is_open and impose(engine, head ^ 1, opposite_value(head, value)))
 
 
