@@ -23,7 +23,7 @@ def _parser(command: str, description: str) -> ArgumentParser:
 def _compile() -> None:
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
-    from fzn_solver.native.units import compile_units, missing_units, prune_cache
+    from fzn_solver.native.units import compile_bytecode, compile_units, missing_units, prune_cache
 
     if units := missing_units():
         columns = ("{task.description}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
@@ -36,6 +36,7 @@ def _compile() -> None:
                     print(f"Compiled {unit}", flush=True)
 
             compile_units(units, on_done)
+    compile_bytecode()
     prune_cache()
 
 

@@ -39,6 +39,7 @@ class Run:
         self._failure: BaseException | None = None
         self._checker_failed = False
         self._reserve = b""
+        self._is_cold = False
         if request.seconds is not None:
             watch.deadline = started + request.seconds
 
@@ -57,6 +58,8 @@ class Run:
             self._report(status)
         except OSError as error:
             self._failure = error
+        if self._is_cold and status is None and self._failure is None:
+            self._guarded(_fill_cache_in_background)
         return self._exit_code()
 
     def _start(self, work: Callable[[], None]) -> None:
@@ -90,9 +93,11 @@ class Run:
         # Imported here, so that the main thread is free to stop while they load.
         from fzn_solver.cli.solutions import Solutions
         from fzn_solver.flatzinc.reader import read_model
+        from fzn_solver.native.loader import on_cache_miss
         from fzn_solver.search.progress import Progress
         from fzn_solver.search.solve import solve
 
+        on_cache_miss.append(self._note_cold_cache)
         self._model = model = read_model(self._request.path, _warn)
         self._loaded = time.monotonic()
         self._say(f"read {len(model.lower)} variables and {len(model.constraints)} constraints")
@@ -108,6 +113,11 @@ class Run:
         _collect_only_young_cycles()
         self._status = solve(model, options, progress)
         self._watch.wake()
+
+    def _note_cold_cache(self) -> None:
+        if not self._is_cold:
+            self._is_cold = True
+            complain("compiling the engine, just this once (`stow register` does it in advance)")
 
     def _say(self, message: str) -> None:
         if self._request.verbose:
@@ -174,6 +184,15 @@ class Run:
 
 def _warn(message: str) -> None:
     complain(f"warning: {message}")
+
+
+def _fill_cache_in_background() -> None:
+    """Otherwise, runs with short time limits would each get only one unit further."""
+    import subprocess
+
+    from fzn_solver.native.loader import start_module
+
+    start_module("fzn_solver.native.units", [], subprocess.DEVNULL)
 
 
 def _collect_only_young_cycles() -> None:

@@ -1,5 +1,6 @@
 """Where compiled code is kept, what it is keyed on, and how it is read and written safely."""
 
+import contextlib
 import hashlib
 import os
 import re
@@ -7,13 +8,14 @@ import sys
 from functools import cache
 from importlib.machinery import PathFinder
 
-import llvmlite.binding as llvm
-
 from fzn_solver.errors import StowError
 
 _IMPORT = re.compile(rb"^from (fzn_solver[\w.]*) import", re.MULTILINE)
 _DIGEST_SIZE = 32
 _TRANSLATOR = "fzn_solver.native.translation"
+# These only store and load code, so a change to them leaves it valid.
+_PLUMBING = ("fzn_solver.native.cache", "fzn_solver.native.loader")
+_PROCESSOR_FIELDS = ("vendor_id", "cpu family", "model", "flags")
 
 
 def bounds_checked() -> bool:
@@ -34,16 +36,19 @@ def _preferred_directory() -> str:
     return os.path.join(base, "stow")
 
 
+def _only_we_can_write(status: os.stat_result) -> bool:
+    if not hasattr(os, "geteuid"):
+        return True  # Windows keeps the folders of a user's profile private by other means.
+    return status.st_uid == os.geteuid() and not status.st_mode & 0o022
+
+
 def _is_private(directory: str) -> bool:
     """Creates the directory if need be. It holds machine code, so only we may write there."""
     try:
         os.makedirs(directory, mode=0o700, exist_ok=True)
-        status = os.stat(directory)
+        return _only_we_can_write(os.stat(directory)) and os.access(directory, os.W_OK)
     except OSError:
         return False
-    if hasattr(os, "geteuid") and (status.st_uid != os.geteuid() or status.st_mode & 0o022):
-        return False
-    return os.access(directory, os.W_OK)
 
 
 @cache
@@ -76,7 +81,7 @@ def _source(module: str) -> tuple[str, list[str]]:
     if path is None:
         package = os.path.dirname(os.path.dirname(__file__))
         path = os.path.join(package, *module.split(".")[1:]) + ".py"
-    if not os.path.isfile(path) or path.endswith("__init__.py"):
+    if module in _PLUMBING or not os.path.isfile(path) or path.endswith("__init__.py"):
         return "", []
     with open(path, "rb") as file:
         text = file.read()
@@ -93,23 +98,26 @@ def _sources_digest(*modules: str) -> str:
     return digest(*(_source(module)[0] for module in sorted(seen)))
 
 
-def _numba_version() -> bytes:
-    """Read from its file, because importing Numba takes longer than most solves."""
-    specification = PathFinder.find_spec("numba")
+def _version_of(package: str) -> bytes:
+    """Read from its file, because importing the package takes longer than most solves."""
+    specification = PathFinder.find_spec(package)
     if specification is None or specification.origin is None:
-        raise StowError("Numba is not installed: install Stow again with pip")
+        raise StowError(f"{package} is not installed: install Stow again with pip")
     with open(os.path.join(os.path.dirname(specification.origin), "_version.py"), "rb") as file:
         return file.read()
 
 
-@cache
-def processor() -> tuple[str, str]:
-    """The name and the features of this CPU, as LLVM spells them."""
-    try:
-        features = llvm.get_host_cpu_features().flatten()
-    except RuntimeError:
-        features = ""
-    return llvm.get_host_cpu_name(), features
+def _processor() -> list[str]:
+    """Identifies the CPU, without LLVM where the system describes it."""
+    if sys.platform == "linux" and os.uname().machine == "x86_64":
+        with contextlib.suppress(OSError), open("/proc/cpuinfo", "rb") as file:
+            first = file.read(8192).partition(b"\n\n")[0].decode(errors="replace")
+            lines = [line for line in first.splitlines() if line.startswith(_PROCESSOR_FIELDS)]
+            if any(line.startswith("flags") for line in lines):
+                return lines
+    from fzn_solver.native.machine import processor
+
+    return list(processor())
 
 
 @cache
@@ -117,10 +125,10 @@ def toolchain_key() -> str:
     """Stands for everything but a function's own text that shapes its machine code."""
     return digest(
         _sources_digest(_TRANSLATOR, "fzn_solver.native.linking", "fzn_solver.native.intrinsics"),
-        _numba_version(),
-        repr((sys.version_info[:2], llvm.llvm_version_info, bounds_checked())),
-        llvm.get_process_triple(),
-        *processor(),
+        _version_of("numba"),
+        _version_of("llvmlite"),
+        repr((sys.version_info[:2], bounds_checked())),
+        *_processor(),
     )
 
 
@@ -130,10 +138,10 @@ def unit_file(module: str) -> str:
 
 
 def read(name: str) -> bytes | None:
-    """The content of a cache file; None if it is missing or damaged."""
+    """The content of a cache file; None if it is missing, damaged or not ours alone."""
     try:
         with open(os.path.join(cache_directory(), name), "rb") as file:
-            stored = file.read()
+            stored = file.read() if _only_we_can_write(os.fstat(file.fileno())) else b""
     except OSError:
         return None
     content = stored[_DIGEST_SIZE:]
@@ -145,6 +153,10 @@ def write(name: str, content: bytes) -> None:
     import tempfile
 
     handle, temporary = tempfile.mkstemp(dir=cache_directory(), suffix=".part")
-    with os.fdopen(handle, "wb") as file:
-        file.write(digest(name, content).encode() + content)
-    os.replace(temporary, os.path.join(cache_directory(), name))
+    try:
+        with os.fdopen(handle, "wb") as file:
+            file.write(digest(name, content).encode() + content)
+        os.replace(temporary, os.path.join(cache_directory(), name))
+    except OSError:
+        os.remove(temporary)
+        raise

@@ -14,7 +14,7 @@ import zlib
 from functools import cache
 from typing import Any
 
-from filelock import FileLock
+from filelock import FileLock, Timeout
 
 from fzn_solver.native.cache import cache_directory, digest, read, toolchain_key, unit_file, write
 from fzn_solver.native.functions import Compiled
@@ -74,20 +74,25 @@ def _object_code(module: str) -> bytes:
     return code
 
 
-def compile_unit(module: str) -> None:
+def compile_unit(module: str, timeout: float = -1) -> None:
     importlib.import_module(module)
     name = unit_file(module)
-    with FileLock(os.path.join(cache_directory(), module + ".lock")):
+    with FileLock(os.path.join(cache_directory(), module + ".lock"), timeout=timeout):
         if read(name) is None:
             write(name, _object_code(module))
 
 
 def main(modules: list[str]) -> None:
-    for module in modules:
+    # A unit that another process is at work on goes to the back, and is waited for only then.
+    turns = [(module, 0) for module in modules]
+    for module, timeout in turns:
         try:
-            compile_unit(module)
+            compile_unit(module, timeout)
+        except Timeout:
+            turns.append((module, -1))
+            continue
         except (OSError, MemoryError) as error:
-            sys.exit(f"{error or 'out of memory'} (cache: {cache_directory()})")
+            sys.exit(f"{str(error) or 'out of memory'} (cache: {cache_directory()})")
         with contextlib.suppress(OSError):  # Whoever asked may be gone; the cache is still wanted.
             os.write(1, f"{module}\n".encode())
 

@@ -2,7 +2,7 @@
 
 import llvmlite.binding as llvm
 
-from fzn_solver.native.loader import target_machine
+from fzn_solver.native.machine import target_machine
 
 # What the C library offers to every process. Anything else would be a jump to nowhere.
 _RESOLVABLE = ("llvm.", "memset", "memcpy", "memmove", "write", "abort")

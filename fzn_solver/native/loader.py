@@ -4,50 +4,50 @@ import os
 import sys
 import threading
 from collections.abc import Callable
-from functools import cache
-from typing import Any
-
-import llvmlite.binding as llvm
+from typing import TYPE_CHECKING
 
 from fzn_solver.errors import StowError
-from fzn_solver.native.cache import processor, read, unit_file
+from fzn_solver.native.cache import read, unit_file
+from fzn_solver.native.elf import load_object
+from fzn_solver.resources import IMPORT_ROOT
+
+if TYPE_CHECKING:
+    from subprocess import Popen
 
 _lock = threading.Lock()
-_loaded: set[str] = set()
+# The addresses in each loaded unit; None for one that LLVM loaded.
+_units: dict[str, dict[str, int] | None] = {}
+# Each is called when a unit turns out not to be in the cache.
+on_cache_miss: list[Callable[[], None]] = []
 
 
-def target_machine() -> Any:
-    llvm.initialize_native_target()
-    llvm.initialize_native_asmprinter()
-    name, features = processor()
-    target = llvm.Target.from_triple(llvm.get_process_triple())
-    relocation = "static" if target.name.startswith("x86") else "default"
-    return target.create_target_machine(
-        cpu=name, features=features, opt=2, reloc=relocation, codemodel="jitdefault", jit=True
-    )
-
-
-@cache
-def _linker() -> Any:
-    return llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
-
-
-def run_compiler(modules: list[str], on_done: Callable[[str], None] | None = None) -> None:
-    """Compiles the modules in a process of its own, and reports each as it is finished.
-
-    That process outlives this one, so a cache gets warm even under short time limits.
-    """
+def start_module(module: str, arguments: list[str], output: int) -> "Popen[str]":
+    """Runs a module of this copy of Stow in a process that can outlive this one."""
     import subprocess
 
-    process = subprocess.Popen(
-        [sys.executable, "-m", "fzn_solver.native.compiler", *modules],
+    search_path = os.pathsep.join(map(os.path.abspath, [IMPORT_ROOT, *sys.path]))
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", module, *arguments],
         stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
+        stdout=output,
         stderr=subprocess.STDOUT,
-        env=dict(os.environ, PYTHONPATH=os.pathsep.join(map(os.path.abspath, _search_path()))),
+        env=dict(os.environ, PYTHONPATH=search_path),
         text=True,
+        errors="replace",
         start_new_session=True,
     )
+
+
+def start_compiler(modules: list[str]) -> "Popen[str]":
+    import subprocess
+
+    return start_module("fzn_solver.native.compiler", modules, subprocess.PIPE)
+
+
+def follow_compiler(
+    process: "Popen[str]", modules: list[str], on_done: Callable[[str], None] | None = None
+) -> None:
+    """Waits for the compiler, and reports each module as it is finished."""
     complaints = []
     with process:
         for line in process.stdout or ():
@@ -56,30 +56,46 @@ def run_compiler(modules: list[str], on_done: Callable[[str], None] | None = Non
             elif on_done:
                 on_done(line.strip())
     if process.returncode:
-        raise StowError("could not compile the engine: " + "".join(complaints).strip())
+        cause = "".join(complaints).strip() or f"exit code {process.returncode}"
+        raise StowError(f"could not compile the engine: {cause}")
 
 
-def _search_path() -> list[str]:
-    return [os.path.dirname(os.path.dirname(os.path.dirname(__file__))), *sys.path]
+def run_compiler(modules: list[str], on_done: Callable[[str], None] | None = None) -> None:
+    follow_compiler(start_compiler(modules), modules, on_done)
 
 
-def _load(module: str) -> None:
+def _object_code(module: str) -> bytes:
     code = read(unit_file(module))
     if code is None:
+        for listener in on_cache_miss:
+            listener()
         run_compiler([module])
         code = read(unit_file(module))
     if code is None:
         raise StowError(f"{module} changed while it was being compiled: run again")
-    _linker().add_object_file(llvm.ObjectFileRef.from_data(code))
-    _linker().finalize_object()
+    return code
+
+
+def _load(module: str) -> dict[str, int] | None:
+    code = _object_code(module)
+    addresses = load_object(code) if sys.platform == "linux" else None
+    if addresses is None:
+        from fzn_solver.native.machine import load_with_llvm
+
+        load_with_llvm(code)
+    return addresses
 
 
 def entry_address(module: str, symbol: str) -> int:
     with _lock:
-        if module not in _loaded:
-            _load(module)
-            _loaded.add(module)
-        address: int = _linker().get_function_address(symbol)
+        if module not in _units:
+            _units[module] = _load(module)
+        if (addresses := _units[module]) is not None:
+            address = addresses.get(symbol)
+        else:
+            from fzn_solver.native.machine import loaded_address
+
+            address = loaded_address(symbol)
     if not address:
         raise StowError(f"the compiled code lacks {symbol}: an entry must be at module level")
     return address
