@@ -30,20 +30,21 @@ STANDARD_FLAGS = (
     StandardFlag("-v", "--verbose", "say on standard error what the solver finds and does"),
 )
 
-# Each is a field of `Options`, whose type gives the choices. The IDE shows these as labels.
+# Each is a field of `Options`, whose type gives the choices. The IDE shows these as labels, and
+# a long one pushes the values out of view.
 EXTRA_FLAGS = {
     "learning": "Learn from conflicts",
     "bound": "Lower bound on the number of bins",
     "knapsack": "Knapsack reasoning on bin loads",
-    "device": "Device that computes the DFF bounds",
+    "device": "Device for the DFF bounds",
     "heuristics": "Propose packings from heuristics",
-    "upward_search": "Packing search: try bin counts upwards from the bound",
-    "best_fit": "Packing search: best-fit decreasing order",
-    "backtrack_symmetry": "Packing search: skip equal items and equally loaded bins",
-    "exact_fit": "Packing search: commit an item that fills a bin exactly",
-    "single_fit": "Packing search: commit the item for a bin with room for only one",
-    "item_order": "Packing search: keep equal items in order",
-    "all_reductions": "Check the bounds on all three reductions, not just the first",
+    "upward_search": "Try bin counts from the bound up",
+    "best_fit": "Branch by best-fit decreasing",
+    "backtrack_symmetry": "Skip equal items and equal bins",
+    "exact_fit": "Commit an item that fills a bin",
+    "single_fit": "Fill a bin with room for one item",
+    "item_order": "Keep equal items in order",
+    "all_reductions": "Bound all three reductions",
 }
 
 
