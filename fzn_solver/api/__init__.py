@@ -1,0 +1,1 @@
+"""What `fzn_solver` exports to Python programs."""
