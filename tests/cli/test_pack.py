@@ -1,0 +1,108 @@
+import csv
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from fzn_solver.cli.main import main
+from fzn_solver.errors import StowError
+from tests.api.instances import HUGE_CAPACITY, TRICKY, assert_valid, hopeless
+from tests.running import ROOT, TIMEOUT, environment, run
+
+STOW_PACK = [sys.executable, "-m", "fzn_solver.cli.main", "pack"]
+PARCELS = [str(ROOT / "models/parcels.csv"), "--capacity", "25"]
+
+
+@pytest.fixture(autouse=True)
+def scratch(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def bpplib(weights, capacity):
+    with open("items.txt", "w") as file:
+        print(len(weights), capacity, *weights, sep="\n", file=file)
+    return "items.txt"
+
+
+def test_json_has_the_three_fields(capfd):
+    assert main(["pack", bpplib(TRICKY, 10), "--json"]) == 0
+    output, errors = capfd.readouterr()
+    assert json.loads(output) == {"bins": [[0, 2, 5], [1, 3, 4]], "lower_bound": 2, "optimal": True}
+    assert errors == ""
+
+
+def test_table_csv_and_plot(capfd, tmp_path):
+    assert main(["pack", *PARCELS, "--csv", "bins.csv", "--plot", "bins.PNG"]) == 0
+    assert capfd.readouterr().out.endswith("15 items in 5 bins of 25: optimal\n")
+    rows = list(csv.DictReader((tmp_path / "bins.csv").read_text("utf-8-sig").splitlines()))
+    assert (len(rows), rows[0]) == (15, {"name": "Anvil", "weight": "18.5", "bin": "1"})
+    assert (tmp_path / "bins.PNG").read_bytes().startswith(b"\x89PNG")
+
+
+def test_standard_input_and_a_terminal_without_unicode():
+    outcome = run(
+        [*STOW_PACK, "-", "--capacity", "5"],
+        input="name,weight\nCafé,3\n",
+        encoding="utf-8",
+        env={"PYTHONIOENCODING": "ascii"},
+    )
+    assert "Caf? (3)" in outcome.stdout
+
+
+def test_time_limit(capfd):
+    assert main(["pack", bpplib(hopeless(), HUGE_CAPACITY), "--time-limit", "0.2"]) == 0
+    assert capfd.readouterr().out.endswith("not proved optimal, lower bound 40\n")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["absent.csv"], "cannot read absent.csv: No such file"),
+        (["items.txt", "--plot", "bins.gif"], "must end in .svg or .png"),
+        (["items.txt", "--csv", "nowhere/bins.csv"], "there is no folder nowhere"),
+        (["items.txt", "--csv", "."], "it is a folder"),
+        (["items.txt", "--csv", "./items.txt"], "will not write over items.txt"),
+        (["items.txt", "--csv", "a.svg", "--plot", "a.svg"], "both name a.svg"),
+        (["items.txt", "--time-limit", "-1"], "must be 0 or more seconds"),
+        (["items.txt", "--time-limit", "soon"], "--time-limit"),
+    ],
+)
+def test_errors_take_one_line(arguments, message, capfd):
+    bpplib(TRICKY, 10)
+    assert main(["pack", *arguments]) == 1
+    output, errors = capfd.readouterr()
+    assert (output, errors.count("\n")) == ("", 1)
+    assert message in errors
+
+
+def test_a_failed_search_still_reports_its_packing(capfd, monkeypatch):
+    def fail(*_):
+        raise StowError("could not compile the engine")
+
+    monkeypatch.setattr("fzn_solver.search.solve.solve", fail)
+    assert main(["pack", bpplib(TRICKY, 10), "--json"]) == 1
+    output, errors = capfd.readouterr()
+    assert_valid(json.loads(output)["bins"], TRICKY, 10)
+    assert "could not compile" in errors
+
+
+@pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a pseudo-terminal")
+def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_packing():
+    weights = hopeless()
+    screen, terminal = os.openpty()
+    command = [*STOW_PACK, bpplib(weights, HUGE_CAPACITY), "--json", "--time-limit", str(TIMEOUT)]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=terminal, env=environment(TERM="xterm")
+    ) as process:
+        os.close(terminal)
+        shown = b""
+        while b"41 bins, lower bound 40" not in shown:
+            shown += os.read(screen, 4096)
+        process.send_signal(signal.SIGINT)
+        output, _ = process.communicate(timeout=60)
+    os.close(screen)
+    assert process.returncode == 0
+    assert_valid(json.loads(output)["bins"], weights, HUGE_CAPACITY)
