@@ -33,7 +33,7 @@ def fewest_bins(weights, capacity):
 def test_the_optimum_equals_brute_force():
     generator = random.Random(1)
     searched = 0
-    for _ in range(120):
+    for _ in range(200):
         capacity = generator.choice([12, 100, 10**6, 10**16])
         weights = [generator.randint(capacity // 5, 3 * capacity // 5) for _ in range(9)]
         weights.append(generator.choice([0, capacity, weights[0]]))
