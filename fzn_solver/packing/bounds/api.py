@@ -48,6 +48,7 @@ def plain_residue(weights: list[int], capacity: int) -> Residue:
         weights=ints(distinct),
         copies=ints([groups[weight] for weight in distinct]),
         weight_count=len(distinct),
+        rooms=zeros(0),
         capacity=capacity // unit,
     )
 
@@ -64,11 +65,11 @@ def lower_bounds(weights: Iterable[int], capacity: int) -> dict[str, int]:
         raise StowError(f"the capacity is {capacity}, but must be positive")
     checked = _checked_weights(weights, capacity)
     residue = plain_residue(checked, capacity)
-    survey = make_survey(residue.weight_count, residue.capacity, 0, 1, zeros(1))
+    survey = make_survey(residue.weight_count, residue.capacity, 0, 1)
     bounds = {}
     for name, function in NAMES.items():
         survey.functions = 1 << function
-        bounds[name] = best_bound(survey, residue, 0, INFINITY)
+        bounds[name] = best_bound(survey, residue, 0, INFINITY, zeros(1))
     # MT includes the volume bound, which scaling could have rounded away.
     bounds["MT"] = max(bounds["MT"], -(-sum(checked) // capacity))
     return bounds

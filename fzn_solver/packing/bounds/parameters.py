@@ -15,7 +15,7 @@ MOST_THINNED = 2048
 _FEWEST_THINNED = 64
 _THINNED_TERMS = 1 << 20  # Of parameters times distinct weights.
 _VB2_TERMS = 1 << 29
-_LAST_FS1 = 100
+LAST_FS1 = 100
 
 
 class Parameters(Struct):
@@ -125,7 +125,7 @@ def choose_parameters(parameters: Parameters, folded: Folded, function: int, kno
     parameters.is_listed = False
     if function == FS1:
         parameters.first = 1
-        count = min(_LAST_FS1, most_steps(folded, known) - 1)
+        count = min(LAST_FS1, most_steps(folded, known) - 1)
     elif function == VB2:
         parameters.first = 2
         last = min(capacity, quotient(_VB2_TERMS, folded.size + 1)) if is_full else thinned

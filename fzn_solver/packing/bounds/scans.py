@@ -32,7 +32,6 @@ class Scan(Struct):
     function: int
     parameter: int
     limit: int  # A bound above this ends the scan.
-    stop: Ints
     overhang: Ints  # By x: sum(count * max(0, value - x)).
     has_overhang: bool  # Whether that table is of the present instance.
     steps: Floats  # A batch of parameters, and the sum for each.
@@ -86,7 +85,7 @@ def _sweep_rad2(scan: Scan, folded: Folded, parameters: Parameters) -> None:
 
 
 @compiled
-def _scan_directly(scan: Scan, folded: Folded, parameters: Parameters) -> None:
+def _scan_directly(scan: Scan, folded: Folded, parameters: Parameters, stop: Ints) -> None:
     function = parameters.function
     capacity = folded.capacity
     for position in range(parameters.count):
@@ -96,7 +95,7 @@ def _scan_directly(scan: Scan, folded: Folded, parameters: Parameters) -> None:
             value = folded.values[index]
             total += folded.counts[index] * light_image(function, parameter, capacity, value)
         whole = capacity_image(function, parameter, capacity)
-        if _offer(scan, folded, function, parameter, total, whole) or read_shared(scan.stop, 0):
+        if _offer(scan, folded, function, parameter, total, whole) or read_shared(stop, 0):
             return
 
 
@@ -160,12 +159,12 @@ def _sum_batch(folded: Folded, function: int, steps: Floats, sums: Floats) -> No
 
 
 @compiled
-def _scan_batches(scan: Scan, folded: Folded, parameters: Parameters) -> None:
+def _scan_batches(scan: Scan, folded: Folded, parameters: Parameters, stop: Ints) -> None:
     function = parameters.function
     extra = 1 if function == FS1 else 0  # The steps that a function has beyond its parameter.
     first = parameters.first
     end = first + parameters.count
-    while first < end and not read_shared(scan.stop, 0):
+    while first < end and not read_shared(stop, 0):
         size = min(BATCH, end - first)
         padded = (size + 15) & -16  # Spares the vectorised loops their scalar tails.
         for lane in range(padded):
@@ -182,15 +181,15 @@ def _scan_batches(scan: Scan, folded: Folded, parameters: Parameters) -> None:
 
 
 @compiled
-def scan_parameters(scan: Scan, folded: Folded, parameters: Parameters) -> None:
+def scan_parameters(scan: Scan, folded: Folded, parameters: Parameters, stop: Ints) -> None:
     function = parameters.function
     if function in (MT, L2):
         _sweep_mt(scan, folded, parameters)
     elif function == RAD2:
         _sweep_rad2(scan, folded, parameters)
     elif folded.capacity > FULL_CAPACITY:
-        _scan_directly(scan, folded, parameters)
+        _scan_directly(scan, folded, parameters, stop)
     elif function in (FS1, VB2):
-        _scan_batches(scan, folded, parameters)
+        _scan_batches(scan, folded, parameters, stop)
     else:
         _scan_table(scan, folded, parameters)

@@ -33,10 +33,9 @@ class Survey(Struct):
     parameters: Parameters
 
 
-def make_survey(size: int, capacity: int, functions: int, reductions: int, stop: Ints) -> Survey:
+def make_survey(size: int, capacity: int, functions: int, reductions: int) -> Survey:
     """For reduced instances of up to `size` distinct weights, and up to that capacity."""
     scan = Scan(
-        stop=stop,
         overhang=zeros(min(capacity, FULL_CAPACITY) // 2 + 1),
         steps=np.zeros(BATCH),
         sums=np.zeros(BATCH),
@@ -63,8 +62,11 @@ def prepare_reduction(survey: Survey, residue: Residue, reduction: int) -> bool:
 
 
 @entry
-def best_bound(survey: Survey, residue: Residue, known: int, limit: int) -> int:
-    """The best bound, or `known` if none is better. It stops at the first one above `limit`."""
+def best_bound(survey: Survey, residue: Residue, known: int, limit: int, stop: Ints) -> int:
+    """The best bound, or `known` if none is better. It ends at the first one above `limit`.
+
+    Once `stop[0]` is set, it hurries to a bound that may be weaker.
+    """
     scan = survey.scan
     scan.bound = known
     scan.limit = limit
@@ -77,7 +79,7 @@ def best_bound(survey: Survey, residue: Residue, known: int, limit: int) -> int:
                 before = scan.bound
                 choose_parameters(survey.parameters, survey.folded, function, known)
                 survey.work += estimated_work(survey.parameters, survey.folded)
-                scan_parameters(scan, survey.folded, survey.parameters)
+                scan_parameters(scan, survey.folded, survey.parameters, stop)
                 if scan.bound > before:
                     survey.reduction = reduction
                 if scan.bound > limit:
