@@ -1,8 +1,9 @@
 """The tasks that search the whole problem, and so can prove an optimum or find every solution."""
 
 import itertools
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 
+from fzn_solver.engine.builder import Builder
 from fzn_solver.model.problem import Restart
 from fzn_solver.native.intrinsics import INFINITY
 from fzn_solver.native.types import ints
@@ -60,9 +61,11 @@ def _styles(team: Team, searcher: Searcher) -> list[Branching]:
     return [style for each in informed for style in (each, plain)] or [plain]
 
 
-def free_search(team: Team, variant: int = 0) -> Iterator[int]:
+def free_search(
+    team: Team, variant: int = 0, post_more: Callable[[Builder], None] | None = None
+) -> Iterator[int]:
     """Restarts often, changing style. A `variant` above zero differs, for a further thread."""
-    searcher = team.new_searcher()
+    searcher = team.new_searcher(post_more)
     styles = _styles(team, searcher)
     if variant:
         searcher.search.decay = (0.95, 0.85, 0.99)[variant % 3]

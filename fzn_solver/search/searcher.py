@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fzn_solver.engine.builder import Builder
-from fzn_solver.engine.propagation import CONFLICT, FIXPOINT
+from fzn_solver.engine.propagation import CONFLICT, FIXPOINT, impose
 from fzn_solver.engine.state import Engine
 from fzn_solver.model.problem import VALUE_CHOICES, VARIABLE_CHOICES, Model, Phase
 from fzn_solver.native.functions import function_address
@@ -114,6 +114,13 @@ class Searcher:
         if outcome == FIXPOINT and (facts is not None or not learning):
             assume(self.engine, self.search, zeros(0) if facts is None else facts)
         self._branch_by(branching)
+
+    def impose_at_root(self, facts: Sequence[tuple[int, int]]) -> bool:
+        """Leaves any tree and adds these facts for good. False if that leaves no solution."""
+        if return_to_root(self.engine, self.search) == CONFLICT:
+            return False
+        self.search.is_in_conflict = not all(impose(self.engine, *fact) for fact in facts)
+        return return_to_root(self.engine, self.search) != CONFLICT
 
     def restart(self, branching: Branching) -> None:
         """Starts the same tree again. What was learned, and its assumptions, stay."""

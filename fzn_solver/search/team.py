@@ -6,7 +6,7 @@ The team always minimises: the cost is the objective, negated for `maximize`.
 """
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -154,14 +154,32 @@ class Team:
                 self.status, self.progress.bound = Status.COMPLETE, self.progress.objective
             self.progress.request_stop()
 
+    def _the_judge(self) -> tuple[Searcher, Branching]:
+        if self._judge is None:
+            searcher = self.new_searcher()
+            self._judge = searcher, searcher.branching(learning=self.learning)
+        return self._judge
+
+    def root_bounds(self, facts: Sequence[tuple[int, int]] = ()) -> Ints:
+        """Takes proofs of facts about every better solution, and raises the floor by them.
+
+        Returns, by head, the lower bounds that all those solutions then have.
+        """
+        with self._judge_lock:
+            searcher, _ = self._the_judge()
+            engine = searcher.engine
+            self.share_bounds(searcher)
+            if not searcher.impose_at_root(facts):
+                self.finish(OVERFLOWED if engine.overflowed else EXHAUSTED)
+            elif self.model.objective is not None:
+                self.raise_floor(searcher.root_cost())
+            return (engine.initial if engine.overflowed else engine.root).copy()
+
     def propose(self, variables: Ints, values: Ints, failures: int = 100) -> Verdict:
         """Has an engine complete these values of the model's variables to a better solution."""
         facts = np.stack([4 * variables + EQUAL, values], axis=1).ravel()
         with self._judge_lock:
-            if self._judge is None:
-                searcher = self.new_searcher()
-                self._judge = searcher, searcher.branching(learning=self.learning)
-            searcher, branching = self._judge
+            searcher, branching = self._the_judge()
             work, limit = searcher.engine.work, searcher.search.failures + failures
             self.share_bounds(searcher)
             searcher.begin(branching, facts, learning=self.learning)
