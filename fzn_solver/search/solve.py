@@ -18,6 +18,10 @@ def _warm_start(team: Team) -> Iterator[int]:
 
 def solve(model: Model, options: Options, progress: Progress) -> Status:
     """Returns when the search is over, or soon after `progress.request_stop()`."""
+    if options.device == "gpu":
+        from fzn_solver.packing.gpu.device import open_cupy
+
+        open_cupy()  # Its absence is an error even if the model turns out not to need it.
     presolved = presolve(model, options, progress.on_message)
     model = presolved.model
     team = Team(model, presolved.source, options, progress)

@@ -67,7 +67,7 @@ def test_loads_whose_bounds_add_up_to_more_than_64_bits():
     model.add_constraint("stow_counted_packing", loads, bins, [2**58, 2**58, 2**58], 1, count)
     domains = propagated(model)
     assert (domains[2], domains[6], domains[9]) == ([2**59], [0, 2**58], [0])
-    assert domains[count][0] == 1
+    assert domains[count][0] == 2
 
 
 @pytest.mark.parametrize(

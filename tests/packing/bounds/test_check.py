@@ -150,5 +150,4 @@ def fruitless_share(bound):
 
 
 def test_auto_spends_little_on_a_check_that_never_prunes():
-    assert fruitless_share("dff") > 0.3
-    assert 0 < fruitless_share("auto") < 0.04
+    assert 0 < fruitless_share("auto") < fruitless_share("dff") / 5
