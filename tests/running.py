@@ -60,10 +60,11 @@ def run_solver(*arguments, **keywords):
 
 
 class MiniZinc:
-    def __init__(self, binary, solver_directory, scratch):
+    def __init__(self, binary, solver_directory, scratch, variables=None):
         self.binary = binary
         self.solver_directory = solver_directory
         self.scratch = scratch
+        self.variables = {**(variables or {}), "MZN_SOLVER_PATH": solver_directory}
 
     @cached_property
     def version(self):
@@ -75,4 +76,4 @@ class MiniZinc:
             text, model = model, self.scratch / "model.mzn"
             model.write_text(text)
         command = [self.binary, "--solver", solver, *flags, model]
-        return run(command, check, {"MZN_SOLVER_PATH": self.solver_directory})
+        return run(command, check, self.variables)

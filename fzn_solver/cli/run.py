@@ -19,6 +19,7 @@ from fzn_solver.flatzinc import output
 if TYPE_CHECKING:
     from fzn_solver.cli.solutions import Solutions
     from fzn_solver.model.problem import Model
+    from fzn_solver.native.types import Ints
     from fzn_solver.search.progress import Progress, Statistics, Status
 
 _GRACE_SECONDS = 0.08  # For confirming the last solution after a stop.
@@ -49,6 +50,7 @@ class Run:
         self._watch.wait(lambda: self._status is not None or self._failure is not None)
         # What the search concludes after being told to stop is not trusted.
         status = self._status
+        sys.setswitchinterval(0.0005)  # Each write gives up the interpreter lock to a busy thread.
         if self._progress:
             self._progress.request_stop()
         if solutions := self._solutions:
@@ -103,7 +105,13 @@ class Run:
         self._say(f"read {len(model.lower)} variables and {len(model.constraints)} constraints")
         progress = Progress(on_message=self._say, on_exhausted=lambda: self._fail(MemoryError()))
         solutions = Solutions(model, self._request, self._watch, progress.request_stop)
-        progress.on_solution = lambda values: self._checking(lambda: solutions.offer(values))
+
+        def on_solution(values: "Ints") -> None:
+            self._checking(lambda: solutions.offer(values))
+            if model.objective is not None:
+                self._say(f"found a solution with objective {values[model.objective]}")
+
+        progress.on_solution = on_solution
         self._progress, self._solutions = progress, solutions
         if not solutions.prints_each:
             self._start(lambda: self._checking(solutions.keep_checking))
