@@ -1,5 +1,6 @@
 """Proves which bins and which items no constraint and no objective term tells apart."""
 
+import itertools
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
 
@@ -8,18 +9,21 @@ from fzn_solver.presolve.findings import PackingGroup
 from fzn_solver.presolve.interchange import Relation, Relations, interchangeable
 from fzn_solver.presolve.reading import as_linear, contains, domain, is_fixed, variables_of
 
-_MOST_RELATIONS = 60_000  # Beyond this the proof would delay the first solution.
+_MOST_TERMS = 100_000  # Beyond this the proof would delay the first solution.
 _MOST_FALLING = 8
 _PACKINGS = ("stow_bin_packing_load", "stow_counted_packing")
 
 
 def find_symmetries(model: Model, group: PackingGroup) -> None:
     """Fills in the group's classes of bins and of items."""
-    if len(model.constraints) > _MOST_RELATIONS:
+    sizes = itertools.accumulate(len(variables_of(each)) for each in model.constraints)
+    if any(size > _MOST_TERMS for size in sizes):
         return
     naming = Relations()
     relations = [naming.of(constraint) for constraint in model.constraints]
     group.bin_classes = _BinProof(model, group).classes(relations)
+    if len(set(zip(*group.weights, strict=True))) == len(group.items):
+        return
     items = [item for item in group.items if not is_fixed(model, item) and item != model.objective]
     classes = interchangeable(model, relations, items, [None] * len(items), set())
     group.item_classes = [[items[index] for index in members] for members in classes]
@@ -56,12 +60,12 @@ class _BinProof:
     def classes(self, relations: list[Relation]) -> list[list[int]]:
         model, bins = self.model, self.group.bins
         domains = {domain(model, item): item for item in self.items}
-        if model.objective in self.items or len(domains) * len(bins) > 10 * _MOST_RELATIONS:
+        if model.objective in self.items or len(domains) * len(bins) > _MOST_TERMS:
             return []
         for position, constraint in enumerate(model.constraints):
             if self.items.isdisjoint(relations[position].variables):
                 self.relations.append(relations[position])
-            elif not self._split(position, constraint) or len(self.relations) > 2 * _MOST_RELATIONS:
+            elif not self._split(position, constraint) or len(self.relations) > _MOST_TERMS:
                 return []
         if any(below != self.items for below in self.limited.values()):
             return []
