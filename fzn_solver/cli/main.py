@@ -12,6 +12,7 @@ from fzn_solver.errors import StowError
 
 # name: (module, function, summary). The function takes its arguments and returns the exit code.
 COMMANDS = {
+    "doctor": ("fzn_solver.cli.doctor", "doctor", "check MiniZinc, the set-up and the GPU"),
     "pack": ("fzn_solver.cli.pack", "pack", "pack the items of a file, without MiniZinc"),
     "register": ("fzn_solver.cli.register", "register", "make Stow known to MiniZinc"),
     "unregister": ("fzn_solver.cli.register", "unregister", "undo `stow register`"),
