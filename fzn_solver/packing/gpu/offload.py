@@ -66,8 +66,9 @@ class Offload:
         on_gpu = surveyor.best_bound(self._residue, known, limit)
         middle = time.perf_counter()
         on_cpu = best_bound(self._feasibility.survey, self._residue, known, limit, zeros(1))
+        saved = (time.perf_counter() - middle) - (middle - start)
         if self._trials_left <= TRIALS:  # The first launch pays for loading.
-            self._seconds_saved += (time.perf_counter() - middle) - (middle - start)
+            self._seconds_saved += saved
         self._feasibility.cpu_surveys += 1
         self._trials_left -= 1
         if on_gpu != min(on_cpu, limit + 1):

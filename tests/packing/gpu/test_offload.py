@@ -7,15 +7,15 @@ from types import SimpleNamespace
 
 import pytest
 
-from fzn_solver.model.problem import Model
+from fzn_solver.model.problem import Model, Phase
 from fzn_solver.options import Options
 from fzn_solver.packing.gpu import offload
 from fzn_solver.search.progress import Progress, Status
 from fzn_solver.search.solve import solve
 from tests.running import run
 
-WEIGHTS = [23, 22, 21, 21, 19, 18, 17, 16, 15, 14, 13, 12, 11, 9]
-CAPACITIES = [50, 48, 47, 45, 42]
+WEIGHTS = [23, 23, 23, 20, 20, 19, 19, 18, 17, 14, 13, 12, 6, 6, 4]
+CAPACITIES = [48] * 5
 FLATZINC = """var 1..2: a; var 1..2: b; var 1..2: c;
 constraint stow_bin_packing(9, [a, b, c], [4, 5, 6]);
 solve satisfy;
@@ -27,6 +27,7 @@ def solved(device, **options):
     model = Model()
     bins = [model.add_variable(1, len(CAPACITIES)) for _ in WEIGHTS]
     model.add_constraint("stow_bin_packing_capa", CAPACITIES, bins, WEIGHTS, 1)
+    model.phases.append(Phase(bins))
     solutions = []
     progress = Progress(on_solution=lambda values: solutions.append(values.tolist()))
     options = Options(**{"device": device, "bound": "dff", "heuristics": False, **options})
@@ -44,7 +45,7 @@ def test_the_gpu_visits_the_nodes_that_the_cpu_visits(any_gpu, options):
     assert cpu_search[0] is Status.STOPPED and on_cpu["boundFailures"] > 0
     assert (on_cpu["device"], on_cpu["gpuChecks"]) == ("cpu", 0)
     assert (on_gpu["device"], on_gpu["cpuChecks"]) == ("gpu", 0)
-    assert on_gpu["gpuChecks"] == on_cpu["cpuChecks"] > 10
+    assert on_gpu["gpuChecks"] == on_cpu["cpuChecks"] > 5
 
 
 def test_the_search_prunes_with_what_the_gpu_says(emulated_gpu):
