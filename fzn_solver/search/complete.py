@@ -9,8 +9,15 @@ from fzn_solver.native.intrinsics import INFINITY
 from fzn_solver.native.types import ints
 from fzn_solver.search.restarts import run_lengths
 from fzn_solver.search.searcher import Branching, Searcher
-from fzn_solver.search.state import EXHAUSTED, HALTED, OUT_OF_CONFLICTS, OVERFLOWED, SOLUTION
-from fzn_solver.search.team import Team
+from fzn_solver.search.state import (
+    EXHAUSTED,
+    HALTED,
+    OUT_OF_CONFLICTS,
+    OVERFLOWED,
+    SOLUTION,
+    Search,
+)
+from fzn_solver.search.team import HEAD_START, Team
 
 _FREE_RESTART = Restart("luby", 100)
 
@@ -32,16 +39,29 @@ def _run(
             return outcome
 
 
-def annotated_search(team: Team) -> Iterator[int]:
+def _unlearned_twin(team: Team, learner: Search) -> Iterator[int]:
+    """The same search without learning, which visits nodes up to a hundred times faster.
+
+    It gets more of the time the more of their decisions the learner's nogoods depend on.
+    """
+    yield HEAD_START
+    for work in annotated_search(team, learning=False):
+        dependence = learner.glue_total / max(learner.depth_total, 1)
+        yield int(work / (4 if dependence > 0.88 else 1 if dependence > 0.6 else 0.2))
+
+
+def annotated_search(team: Team, *, learning: bool) -> Iterator[int]:
     """Follows the model's annotations to the letter. It is also what enumerates."""
     model = team.model
     searcher = team.new_searcher()
-    branching = searcher.branching(model.phases, learning=team.learning)
+    if learning and team.options.learning is None and model.restart is None:
+        team.add_task(_unlearned_twin(team, searcher.search))
+    branching = searcher.branching(model.phases, learning=learning)
     if team.enumerates:
         shown = [variable for output in model.outputs for variable in output.variables]
         searcher.search.enumerates = True
         searcher.search.shown = 4 * ints(shown if model.outputs else range(len(model.lower)))
-    searcher.begin(branching, learning=team.learning)
+    searcher.begin(branching, learning=learning)
     # Without nogoods, a restart would find the same solutions again.
     for failures in run_lengths(None if team.enumerates else model.restart):
         yield from _run(team, searcher, failures, ends_at_solution=False)

@@ -9,9 +9,7 @@ from fzn_solver.presolve.findings import Presolved
 from fzn_solver.presolve.pipeline import presolve
 from fzn_solver.search.complete import annotated_search, free_search
 from fzn_solver.search.progress import Progress, Status
-from fzn_solver.search.team import SLICE, Team
-
-_HEAD_START = 10 * SLICE  # Most small problems are over before a second engine would pay.
+from fzn_solver.search.team import HEAD_START, SLICE, Team
 
 
 def _warm_start(team: Team) -> Iterator[int]:
@@ -21,7 +19,7 @@ def _warm_start(team: Team) -> Iterator[int]:
 
 def _improve(team: Team, presolved: Presolved, is_free: bool, variant: int) -> Iterator[int]:
     """Neighbourhood search. Until there is a solution, a spare thread helps to look for one."""
-    yield _HEAD_START
+    yield HEAD_START
     if team.options.threads > 1 and team.best is None:
         for work in free_search(team, variant):
             yield work
@@ -37,7 +35,7 @@ def _improve(team: Team, presolved: Presolved, is_free: bool, variant: int) -> I
 def _add_search_tasks(team: Team, presolved: Presolved) -> None:
     model, options = team.model, team.options
     is_free = not team.enumerates and (options.free_search or not model.phases)
-    team.add_task(free_search(team) if is_free else annotated_search(team))
+    team.add_task(free_search(team) if is_free else annotated_search(team, learning=team.learning))
     if model.objective is None:
         # Other threads could only upset the order of solutions that an annotation promises.
         for variant in range(1, options.threads if is_free else 1):

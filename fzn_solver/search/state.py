@@ -56,4 +56,6 @@ class Search(Struct):
     backjumps: int
     learned: int
     learned_words: int
+    glue_total: int  # Of the nogoods, and the depths at which they were learned.
+    depth_total: int
     peak_depth: int

@@ -24,6 +24,7 @@ from fzn_solver.search.searcher import Brancher, Branching, Searcher
 from fzn_solver.search.state import EXHAUSTED, OVERFLOWED, PAUSED, SOLUTION
 
 SLICE = 3_000_000  # The work of one turn.
+HEAD_START = 10 * SLICE  # Most small problems are over before a second engine would pay.
 
 
 @dataclass

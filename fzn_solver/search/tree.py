@@ -60,6 +60,8 @@ def _backjump(engine: Engine, search: Search) -> bool:
     bump_blamed(engine, search)
     search.backjumps += level < engine.level - 1
     search.learned += 1
+    search.glue_total += glue
+    search.depth_total += engine.level
     search.learned_words += engine.nogood_size
     _retreat(engine, search, level)
     engine.cause = GIVEN
