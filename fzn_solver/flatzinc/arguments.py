@@ -12,6 +12,10 @@ from fzn_solver.model.signatures import SIGNATURES
 
 Rule = Callable[[Sequence[Any]], None]
 
+# Only presolve makes these, and their propagators rely on what it has proved.
+_INTERNAL = ("stow_counted_packing", "stow_packing_cardinality")
+READABLE = {name: shapes for name, shapes in SIGNATURES.items() if name not in _INTERNAL}
+
 
 def _same_length(first: int, second: int) -> Rule:
     def check(arguments: Sequence[Any]) -> None:

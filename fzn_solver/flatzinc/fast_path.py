@@ -10,6 +10,7 @@ from functools import partial
 from operator import getitem
 from typing import Any
 
+from fzn_solver.flatzinc.arguments import READABLE
 from fzn_solver.flatzinc.items import ModelBuilder, declared_shape, is_auxiliary, variable_domain
 from fzn_solver.flatzinc.scope import ELEMENT_SHAPES
 from fzn_solver.flatzinc.syntax import Enumeration, ItemError, Span, Type
@@ -22,7 +23,6 @@ from fzn_solver.flatzinc.terms import (
     read_expression,
 )
 from fzn_solver.model.problem import Output, Ranges
-from fzn_solver.model.signatures import SIGNATURES
 
 _NAME = r"[A-Za-z_]\w*+"
 _ARGUMENT = r"([\w.-]++|\[[^\]]*+\]|\{[^}]*+\})"
@@ -151,9 +151,9 @@ class FastPath:
 
     def _plan(self, name: str) -> tuple[str, list[dict[str, Any]], list[int]]:
         """The shared name, the table for each argument, and where the variable arrays are."""
-        if name not in SIGNATURES:
+        if name not in READABLE:
             raise UnusualError
-        shapes = SIGNATURES[name]
+        shapes = READABLE[name]
         arrays = [position for position, shape in enumerate(shapes) if shape in "VB"]
         return name, [self._scope.values[shape] for shape in shapes], arrays
 

@@ -6,11 +6,11 @@ from typing import Any
 
 from fzn_solver.flatzinc import limits
 from fzn_solver.flatzinc.annotations import SearchReader
-from fzn_solver.flatzinc.arguments import RULES
+from fzn_solver.flatzinc.arguments import READABLE, RULES
 from fzn_solver.flatzinc.scope import ARRAY_SHAPES, Scope, is_integer_set, ranges_of
 from fzn_solver.flatzinc.syntax import Call, Expression, ItemError, Span, Type, describe
 from fzn_solver.model.problem import Constraint, Goal, Model, Output, Ranges
-from fzn_solver.model.signatures import SIGNATURES
+from fzn_solver.model.ranges import intersection
 from fzn_solver.native.intrinsics import INFINITY
 
 _UNBOUNDED: Ranges = ((-INFINITY, INFINITY),)
@@ -58,19 +58,6 @@ def _array_length(name: str, index_sets: list[Any]) -> int:
     raise ItemError(f"the index set of {describe(name)} must have the form 1..n", name)
 
 
-def _intersection(left: Ranges, right: Ranges) -> Ranges:
-    common = []
-    start = 0
-    for first, last in left:
-        while start < len(right) and right[start][1] < first:
-            start += 1
-        index = start
-        while index < len(right) and right[index][0] <= last:
-            common.append((max(first, right[index][0]), min(last, right[index][1])))
-            index += 1
-    return tuple(common)
-
-
 def _too_many(what: str, limit: int) -> ItemError:
     return ItemError(f"the model has more than {limit:,} {what}, which is Stow's limit")
 
@@ -104,7 +91,7 @@ class ModelBuilder:
     def _restrict(self, variable: int, domain: Ranges) -> None:
         model = self.model
         old = model.ranges.get(variable) or ((model.lower[variable], model.upper[variable]),)
-        if not (new := _intersection(old, domain)):
+        if not (new := intersection(old, domain)):
             self._fail()
             return
         model.lower[variable], model.upper[variable] = new[0][0], new[-1][1]
@@ -164,11 +151,11 @@ class ModelBuilder:
         written = name
         if name == "bool_xor" and len(arguments) == 2:
             name = "bool_not"
-        if name not in SIGNATURES:
+        if name not in READABLE:
             advice = "compile the model with `minizinc --solver stow`"
             cause = _NO_FLOATS if "float" in name else advice
             raise ItemError(f"unknown constraint {describe(name)}: {cause}", name)
-        shapes = SIGNATURES[name]
+        shapes = READABLE[name]
         if len(arguments) != len(shapes):
             raise ItemError(f"{name} takes {len(shapes)} arguments, not {len(arguments)}", name)
         values = []

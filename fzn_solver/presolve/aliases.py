@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from fzn_solver.model.problem import Constraint, Model, Ranges
+from fzn_solver.model.ranges import intersection
 from fzn_solver.model.signatures import SIGNATURES
 
 _EQUALITIES = frozenset({"bool2int", "int_eq", "bool_eq"})
@@ -90,20 +91,6 @@ def _unite(model: Model, parents: list[int], kept: int, dropped: int) -> bool:
     if dropped not in model.auxiliary:
         model.auxiliary.discard(kept)
     return True
-
-
-def intersection(left: Ranges, right: Ranges) -> Ranges:
-    common = []
-    i = j = 0
-    while i < len(left) and j < len(right):
-        first, last = max(left[i][0], right[j][0]), min(left[i][1], right[j][1])
-        if first <= last:
-            common.append((first, last))
-        if left[i][1] < right[j][1]:
-            i += 1
-        else:
-            j += 1
-    return tuple(common)
 
 
 def _rename_constraints(constraints: list[Constraint], source: Sequence[int]) -> None:

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from fzn_solver.model.problem import Constraint, Model, Ranges
-from fzn_solver.presolve.aliases import POSITIONS, intersection
+from fzn_solver.model.ranges import intersection
+from fzn_solver.presolve.aliases import POSITIONS
 
 # Weights, sums and bounds below this leave every product and sum of ours inside 64 bits.
 MODEST = 1 << 60

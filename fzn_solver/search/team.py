@@ -97,6 +97,7 @@ class Team:
             if self._searchers == 1:
                 size = len(engine.propagators) // PROPAGATOR_WORDS
                 self.progress.sources.append(lambda: {"propagators": size})
+                self.progress.on_message(f"built the engine, with {size} propagators")
         return searcher
 
     def share_bounds(self, searcher: Searcher) -> None:

@@ -2,7 +2,7 @@
 
 import re
 
-from fzn_solver.model.signatures import SIGNATURES
+from fzn_solver.flatzinc.arguments import READABLE
 
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|-?\d+\.\d+|-?\w+|::|\.\.|\S')
 _GAPS = [" ", "  ", "\t", "\n", "\r\n", ' % a comment; with "quotes\n', "%\r\n", "%é;\n\n"]
@@ -52,8 +52,8 @@ def random_flatzinc(random, constraints=12):
         "array [1..3] of var bool: ps ::var_is_introduced  = [p0,true,p1]",
         "array [1..0] of var int: none:: output_array([1..2,1..0]) = []",
     ]
-    for name in random.choices(sorted(SIGNATURES), k=constraints):
-        arguments = ",".join(_argument(random, shape) for shape in SIGNATURES[name])
+    for name in random.choices(sorted(READABLE), k=constraints):
+        arguments = ",".join(_argument(random, shape) for shape in READABLE[name])
         lines.append(f"constraint {name}({arguments}){random.choice(_NOTES)}")
     search = random.choice(
         [

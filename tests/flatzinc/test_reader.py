@@ -2,6 +2,7 @@ import pytest
 
 from fzn_solver.errors import StowError
 from fzn_solver.flatzinc import limits, reader
+from fzn_solver.flatzinc.arguments import READABLE, RULES
 from fzn_solver.flatzinc.reader import parse_model, read_model
 from fzn_solver.model.problem import Output, Phase, Relaxation, Restart
 from fzn_solver.native.intrinsics import INFINITY
@@ -188,3 +189,10 @@ def test_files_that_cannot_be_read(tmp_path):
     (tmp_path / "wide.fzn").write_text("solve satisfy;", encoding="utf-16")
     with pytest.raises(StowError, match=r"wide\.fzn:1:1: this is not UTF-8 text"):
         read_model(tmp_path / "wide.fzn")
+
+
+def test_every_constraint_with_two_arrays_has_a_rule_or_needs_none():
+    any_lengths = ("bool_clause", "stow_lex_", "stow_value_precede_chain")
+    for name, shapes in READABLE.items():
+        if sum(shape in "VBIT" for shape in shapes) > 1:
+            assert name in RULES or name.startswith(any_lengths), name
