@@ -20,11 +20,14 @@ def presolve(model: Model, options: Options, say: Callable[[str], None]) -> Pres
     names = {constraint[0] for constraint in merged.constraints}
     may_hide_packings = _has_weighted_sums(merged, names)
     if may_hide_packings or any(name.startswith("stow_bin_packing") for name in names):
+        from fzn_solver.presolve.cardinalities import link_cardinalities
         from fzn_solver.presolve.recognition import recognise_packings
 
         wants_symmetry = not (options.all_solutions and model.objective is None)
         presolved.groups = recognise_packings(merged, may_hide_packings, wants_symmetry, say)
         presolved.packings = [packing for group in presolved.groups for packing in group.packings]
+        if links := link_cardinalities(merged, presolved.packings):
+            say(f"presolve: packings linked to the numbers of items in their bins: {links}")
     return presolved
 
 
