@@ -1,0 +1,92 @@
+"""Where exact knapsack reasoning pays, and the packing propagator's node rate beside Gecode's.
+
+Every run follows the fixed search of `expert.mzn`. Stow's heuristics, dominance rules and
+learning are off and its bound is L2, so that it reasons much as Gecode does.
+"""
+
+import argparse
+import statistics
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from benchmarks.running import ResultLog, add_common_arguments, run_minizinc
+
+SETS = ("falkenauer_t", "falkenauer_u", "scholl_1", "scholl_2", "scholl_3", "waescher", "weibull")
+_PLAIN = ["--learning", "off", "--heuristics", "off", "--bound", "l2"]
+_MODEL = Path(__file__).parent.parent / "models" / "formulations" / "expert.mzn"
+Row = dict[str, Any]
+
+
+def sample(folder: Path, size: int) -> list[Path]:
+    files = sorted(folder.glob("*.txt"))
+    return [files[(2 * k + 1) * len(files) // (2 * size)] for k in range(size)]
+
+
+def measure(arguments: argparse.Namespace, name: str, instance: Path) -> Row:
+    count, capacity, *weights = map(int, instance.read_text().split())
+    solver = arguments.gecode if name == "gecode" else "stow"
+    flags = [] if name == "gecode" else [*_PLAIN, "--knapsack", name]
+    with tempfile.TemporaryDirectory() as folder:
+        data = Path(folder) / "instance.dzn"
+        data.write_text(f"n = {count}; c = {capacity}; w = {weights};")
+        run = run_minizinc(arguments.minizinc, solver, [_MODEL, data], arguments.seconds, flags)
+    return {
+        "proved": run.is_proved,
+        "nodes": run.statistics.get("nodes", 0),
+        "seconds": run.statistics.get("solveTime", 0),
+    }
+
+
+def rate_ratio(rows: list[dict[str, Row]], name: str, other: str) -> str:
+    """The geometric mean, over the instances on which both searched long enough to time."""
+    ratios = [
+        row[name]["nodes"] / row[name]["seconds"] / row[other]["nodes"] * row[other]["seconds"]
+        for row in rows
+        if all(row[each]["seconds"] > 0.2 and row[each]["nodes"] > 0 for each in (name, other))
+    ]
+    return f"{statistics.geometric_mean(ratios):.2f} ({len(ratios)})" if ratios else "-"
+
+
+def report(table: dict[str, list[dict[str, Row]]]) -> None:
+    print("| Set | Proved: Gecode, approx, exact | approx / Gecode | exact / approx |")
+    print("|---|---|---|---|")
+    everything = [row for rows in table.values() for row in rows]
+    for title, rows in {**table, "all": everything}.items():
+        proved = ", ".join(str(sum(row[name]["proved"] for row in rows)) for name in rows[0])
+        rates = f"{rate_ratio(rows, 'approx', 'gecode')} | {rate_ratio(rows, 'exact', 'approx')}"
+        print(f"| {title} | {proved} of {len(rows)} | {rates} |")
+    print("Ratios are of nodes per second; in brackets, the number of instances timed.")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("instances", type=Path, help="a folder with one folder for each set")
+    parser.add_argument("--gecode", default="gecode", help="the solver id or .msc of Gecode")
+    parser.add_argument("--seconds", type=float, default=3)
+    parser.add_argument("--sample", type=int, default=4, help="instances of each set")
+    add_common_arguments(parser, "knapsack")
+    arguments = parser.parse_args()
+    log = ResultLog(arguments.log, arguments.pause_after)
+    table: dict[str, Any] = {
+        title: [
+            {
+                name: log.measure(
+                    f"{instance.stem} {name} {arguments.seconds:g}",
+                    partial(measure, arguments, name, instance),
+                )
+                for name in ("gecode", "approx", "exact")
+            }
+            for instance in sample(arguments.instances / title, arguments.sample)
+        ]
+        for title in SETS
+    }
+    if log.is_paused:
+        sys.exit("paused: run again to resume")
+    report(table)
+
+
+if __name__ == "__main__":
+    main()
