@@ -6,8 +6,14 @@ from fzn_solver.engine.builder import Builder
 from fzn_solver.engine.explanation import explain_entry
 from fzn_solver.engine.state import ENTRY_WORDS, HEAD, PREVIOUS, VALUE
 from fzn_solver.options import Options
+from fzn_solver.packing.knapsack.filter import add_knapsack
 from fzn_solver.packing.posting import post_counted_packing
 from tests.harness import Probe, describe, random_domain
+
+
+def only_knapsack(builder, packing):
+    """Stands in for posting's stronger filters, to keep the feasibility checks out of a test."""
+    add_knapsack(builder, packing, builder.options)
 
 
 def loads_of(bins, weights, first, bin_count):

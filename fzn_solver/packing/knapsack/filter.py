@@ -6,79 +6,34 @@ Tightens loads, and eliminates and commits items, one bin at a time. By gaps it 
 
 from fzn_solver.engine.builder import Builder, Propagator
 from fzn_solver.engine.changes import assign, remove, set_lower, set_upper
-from fzn_solver.engine.domains import contains, lower, upper
+from fzn_solver.engine.domains import lower, upper
 from fzn_solver.engine.propagation import schedule
 from fzn_solver.engine.state import MEDIUM, Engine
 from fzn_solver.native.functions import compiled, entry, inline
-from fzn_solver.native.intrinsics import INFINITY, read_shared
+from fzn_solver.native.intrinsics import call_address, read_shared
 from fzn_solver.native.types import zeros
 from fzn_solver.options import Options
+from fzn_solver.packing.knapsack.candidates import pose_bin
 from fzn_solver.packing.knapsack.gaps import EXCLUDED, REQUIRED, narrow_by_gaps
 from fzn_solver.packing.knapsack.reasons import because_gap
 from fzn_solver.packing.knapsack.state import LEFT_OUT, LOWERED, PUT_IN, RAISED, Knapsack
 from fzn_solver.packing.knapsack.sums import narrow_by_sums, words_for
 from fzn_solver.packing.reasons import detail_of
-from fzn_solver.packing.state import FIRST_UNPACKED, UNPACKED, UNPACKED_COUNT, Packing, room
+from fzn_solver.packing.state import UNPACKED_COUNT, Packing
 
 MOST_TABLE_WORDS = 1 << 16
 # Among more unpacked items than this, bins with equal sums all but surely have equal candidates.
 _FEW_ITEMS = 32
 
 
-@inline
-def _is_candidate(engine: Engine, packing: Packing, item: int, j: int) -> bool:
-    return packing.bin_of[item] == UNPACKED and contains(
-        engine, packing.items[item], packing.first + j
-    )
-
-
-@compiled
-def gather(engine: Engine, state: Knapsack, j: int, enough: int) -> int:
-    """Lists a bin's candidates, less the middle ones once each end weighs more than `enough`."""
-    packing = state.packing
-    start = max(packing.heaviest[j], packing.totals[FIRST_UNPACKED])
-    item = start
-    size = weight = 0
-    while item < len(packing.items) and weight <= enough:
-        if _is_candidate(engine, packing, item, j):
-            state.candidates[size] = item
-            state.weights[size] = packing.weights[item]
-            weight += packing.weights[item]
-            size += 1
-        item += 1
-    light = end = len(packing.items)
-    weight = 0
-    while end > item and weight <= enough:
-        end -= 1
-        if _is_candidate(engine, packing, end, j):
-            light -= 1
-            state.weights[light] = packing.weights[end]
-            weight += packing.weights[end]
-    for index in range(light, len(packing.items)):
-        state.weights[size] = state.weights[index]
-        size += 1
-    engine.work += 3 * (item - start + len(packing.items) - end) + 20
-    return size
-
-
 @compiled
 def _narrow(engine: Engine, state: Knapsack, j: int) -> int:
     """Sets `span` and the verdicts. Returns how many verdicts, or -1 if nothing follows."""
-    packing = state.packing
-    low = lower(engine, packing.loads[j]) - packing.packed[j]
-    high = room(engine, packing, j)
-    state.span[0] = low
-    state.span[1] = high
-    # From any subset, adding or dropping candidates one by one cannot step over a range as wide
-    # as the heaviest of them. So only a narrow range away from zero can decide an item.
-    first = max(packing.heaviest[j], packing.totals[FIRST_UNPACKED])
-    decides_items = low > 0 and high - low + 1 < packing.weights[first]
-    is_exact = state.is_exact and 2 * words_for(high) <= len(state.table)
-    size = gather(engine, state, j, INFINITY if decides_items or is_exact else high)
+    size, judges, is_exact = pose_bin(engine, state, j)
     weights = state.weights[:size]
-    verdicts = state.verdicts[: size if decides_items else 0]
-    if is_exact and (size + 1) * words_for(high) <= len(state.table):
-        engine.work += (size + len(verdicts)) * (4 + words_for(high))
+    verdicts = state.verdicts[: size if judges else 0]
+    if is_exact:
+        engine.work += (size + len(verdicts)) * (4 + words_for(state.span[1]))
         found = narrow_by_sums(weights, state.span, verdicts, state.table)
     else:
         engine.work += 10 * len(verdicts)
@@ -138,10 +93,12 @@ def _are_alike(engine: Engine, packing: Packing, j: int, k: int) -> bool:
 @entry
 def filter_knapsack(engine: Engine, state: Knapsack) -> bool:
     packing = state.packing
-    bins = state.bins[: _list_changed_bins(engine, state)]
+    size = _list_changed_bins(engine, state)
+    if state.screen != 0:
+        size = call_address(state.screen, engine, state.screen_data, 0, size)
     may_skip = packing.totals[UNPACKED_COUNT] > _FEW_ITEMS
     quiet = -1  # The last bin that gave nothing.
-    for j in bins:
+    for j in state.bins[:size]:
         if may_skip and quiet >= 0 and _are_alike(engine, packing, j, quiet):
             continue
         if read_shared(engine.stop, 0):
@@ -182,4 +139,8 @@ def add_knapsack(builder: Builder, packing: Packing, options: Options) -> None:
         verdicts=zeros(item_count),
         span=zeros(2),
     )
+    if state.is_exact and options.device == "gpu":
+        from fzn_solver.packing.gpu.knapsack import attach_screen
+
+        attach_screen(builder, state)
     builder.add(KNAPSACK, state, on_bounds=packing.loads.tolist(), on_domain=packing.items.tolist())

@@ -47,6 +47,28 @@ def find_gap(weights: Ints, skipped: int, total: int, low: int, high: int) -> tu
     return heavy + light, run
 
 
+@compiled
+def _judge(weights: Ints, total: int, low: int, high: int, verdicts: Ints) -> bool:
+    found = False
+    verdict = FREE
+    heavier = 0
+    for index in range(len(verdicts)):
+        weight = weights[index]
+        if index == 0 or weight != weights[index - 1]:
+            verdict = FREE
+            if find_gap(weights, index, total - weight, low - weight, high - weight)[0] != NO_GAP:
+                verdict = EXCLUDED
+            # The test reads only the ends of the list, so leaving out another changes nothing.
+            elif min(heavier, total - heavier - weight) < low and (
+                find_gap(weights, index, total - weight, low, high)[0] != NO_GAP
+            ):
+                verdict = REQUIRED
+            found |= verdict != FREE
+        verdicts[index] = verdict
+        heavier += weight
+    return found
+
+
 @entry
 def narrow_by_gaps(weights: Ints, span: Ints, verdicts: Ints) -> bool:
     """Narrows the range `span` of the sum, and judges as many weights as there are `verdicts`.
@@ -62,15 +84,4 @@ def narrow_by_gaps(weights: Ints, span: Ints, verdicts: Ints) -> bool:
     found = low != span[0] or high != span[1]
     span[0] = low
     span[1] = high
-    verdict = FREE
-    for index in range(len(verdicts)):
-        weight = weights[index]
-        if low <= high and (index == 0 or weight != weights[index - 1]):
-            verdict = FREE
-            if find_gap(weights, index, total - weight, low - weight, high - weight)[0] != NO_GAP:
-                verdict = EXCLUDED
-            elif find_gap(weights, index, total - weight, low, high)[0] != NO_GAP:
-                verdict = REQUIRED
-            found |= verdict != FREE
-        verdicts[index] = verdict
-    return found
+    return low > high or _judge(weights, total, low, high, verdicts) or found

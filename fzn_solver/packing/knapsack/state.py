@@ -16,3 +16,6 @@ class Knapsack(Struct):
     weights: Ints
     verdicts: Ints
     span: Ints  # The least and the most weight that the bin must still take.
+    # If set, an entry (engine, screen_data, size) that drops the `bins` where nothing follows.
+    screen: int
+    screen_data: int

@@ -7,17 +7,14 @@ from fzn_solver.options import Options
 from fzn_solver.packing import posting
 from fzn_solver.packing.knapsack import filter as knapsack_filter
 from tests.harness import check, seeds
-from tests.packing.cases import Story, random_case
+from tests.packing.cases import Story, only_knapsack, random_case
 
 BOTH = pytest.mark.parametrize("knapsack", ["approx", "exact"])
 
 
 @pytest.fixture(autouse=True)
 def no_bound_checks(monkeypatch):
-    def add_only_knapsack(builder, packing):
-        knapsack_filter.add_knapsack(builder, packing, builder.options)
-
-    monkeypatch.setattr(posting, "_add_stronger_filters", add_only_knapsack)
+    monkeypatch.setattr(posting, "_add_stronger_filters", only_knapsack)
 
 
 @BOTH
