@@ -53,7 +53,8 @@ class _BinProof:
         }
         self.stand_ins = {number: len(model.lower) + at for at, number in enumerate(group.bins)}
         self.relations: list[Relation] = []
-        self.occupied: set[int] = set()  # The bins that a fixed item singles out.
+        # The bins that a fixed item singles out.
+        self.occupied = {model.lower[item] for item in group.items if item not in self.items}
         self.falling: set[int] = set()  # The variables that follow the highest bin number.
         self.limited: dict[Hashable, set[int]] = defaultdict(set)  # By limit, the items below it.
 

@@ -9,7 +9,7 @@ from fzn_solver.engine.domains import (
     skip_holes,
     upper,
 )
-from fzn_solver.engine.state import DIFFERENT, EQUAL, Engine
+from fzn_solver.engine.state import DIFFERENT, EQUAL, HOLE_NEXT, LAST_HOLE, NOWHERE, Engine
 from fzn_solver.model.problem import VALUE_CHOICES
 from fzn_solver.native.functions import compiled, inline
 from fzn_solver.native.intrinsics import INFINITY, saturating_add, saturating_multiply
@@ -30,6 +30,7 @@ _OUT_MAX = VALUE_CHOICES.index("outdomain_max")
 _OUT_MEDIAN = VALUE_CHOICES.index("outdomain_median")
 _OUT_RANDOM = VALUE_CHOICES.index("outdomain_random")
 _LONGEST_WALK = 1 << 16
+_MOST_CHAINED_HOLES = 64
 
 
 @inline
@@ -87,6 +88,17 @@ def _first_interval_end(engine: Engine, x: int) -> int:
 
 
 @compiled
+def _is_riddled(engine: Engine, x: int) -> bool:
+    """Whether a domain too wide for a bitset has lost many single values."""
+    hole = engine.domains[x + LAST_HOLE]
+    count = 0
+    while hole != NOWHERE and count < _MOST_CHAINED_HOLES:
+        hole = engine.hole_chain[hole + HOLE_NEXT]
+        count += 1
+    return hole != NOWHERE
+
+
+@compiled
 def choose_value(engine: Engine, search: Search, x: int, choice: int) -> tuple[int, int]:
     if (choice == _MIN or choice == _ASCENDING) and lower(engine, x) != -INFINITY:
         return x ^ 1, -lower(engine, x)
@@ -98,6 +110,9 @@ def choose_value(engine: Engine, search: Search, x: int, choice: int) -> tuple[i
         return x, lower(engine, x) + 1
     if choice == _OUT_MAX:
         return x ^ 1, 1 - upper(engine, x)
+    if choice != _REVERSE_SPLIT and _is_riddled(engine, x):
+        # Its wide gaps show only to its bounds, so single values could go on failing for ever.
+        return x ^ 1, -midpoint(engine, x)
     if choice == _MIDDLE:
         return x + EQUAL, _nearest_middle(engine, x)
     if choice == _MEDIAN or choice == _OUT_MEDIAN:
