@@ -4,6 +4,7 @@ It walks from solution to solution on an engine of its own. Equal solutions are 
 worse ones after a long time without gain. It proves nothing; it only reports solutions.
 """
 
+import itertools
 import random
 from collections.abc import Generator, Iterator, Sequence
 
@@ -18,6 +19,7 @@ from fzn_solver.search.neighbourhoods import (
     annotated_neighbourhood,
     automatic_neighbourhoods,
 )
+from fzn_solver.search.progress import Statistics
 from fzn_solver.search.state import EXHAUSTED, PAUSED, SOLUTION
 from fzn_solver.search.team import SLICE, Team
 
@@ -129,5 +131,8 @@ def improve(
 ) -> Iterator[int]:
     """The task. The team must have a solution."""
     walk = _Walk(team, packings, is_free, team.options.seed + variant)
-    while walk.neighbourhoods:
+    figures: Statistics = {"neighbourhoods": 0}
+    team.progress.sources.append(figures.copy)
+    for steps in itertools.count(1) if walk.neighbourhoods else ():
+        figures["neighbourhoods"] = steps
         yield from walk.step()

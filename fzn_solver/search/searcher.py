@@ -172,6 +172,7 @@ class Searcher:
             "restarts": self.restarts,
             "propagations": self.engine.propagations,
             "nogoods": self.search.learned,
+            "deletedNogoods": self.search.deleted,
             "backjumps": self.search.backjumps,
             "peakDepth": self.search.peak_depth,
         }

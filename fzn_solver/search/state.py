@@ -51,6 +51,7 @@ class Search(Struct):
 
     model_words: int  # Of `clauses`, before any was learned.
     next_deletion: int
+    deleted: int
     nodes: int
     failures: int
     backjumps: int

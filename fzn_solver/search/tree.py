@@ -48,7 +48,9 @@ def _delete_stale_nogoods(engine: Engine, search: Search) -> None:
     window = min(_DELETION_INTERVAL + engine.conflicts // 16, 8 * _DELETION_INTERVAL)
     if engine.clauses_size - search.model_words > _MOST_LEARNED_WORDS:
         window = 0
+    search.deleted += engine.nogood_count
     delete_nogoods(engine, engine.conflicts - window)
+    search.deleted -= engine.nogood_count
 
 
 @compiled

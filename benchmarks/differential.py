@@ -1,0 +1,136 @@
+"""Solves random models under random flags, and compares each answer with an independent one.
+
+    python -m benchmarks.differential small --models 100000    against brute force
+    python -m benchmarks.differential large --models 1000      flag sets against each other
+    python -m benchmarks.differential gecode --models 300      and against Gecode, with -G std
+    python -m benchmarks.differential small --show SEED        one model and its verdict
+
+Trials run in a child process, so a crash or a hang is a result like any other. Run it again to
+resume. STOW_CHECK_BOUNDS=1 checks every array index, and keeps a log of its own.
+"""
+
+import argparse
+import faulthandler
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from benchmarks.running import RESULTS, ResultLog, add_common_arguments
+from fzn_solver.cli.registration import write_configuration
+from fzn_solver.native.cache import bounds_checked
+from fzn_solver.native.units import compile_units, missing_units
+from tests.differential.trials import Trial, large_trial, small_trial
+
+_BATCH = {"small": 500, "large": 10, "gecode": 5}
+_STUCK_SECONDS = 300
+
+
+def run_trial(kind: str, seed: int, minizinc: str) -> Trial:
+    if kind == "small":
+        return small_trial(seed)
+    if kind == "large":
+        return large_trial(seed)
+    with tempfile.TemporaryDirectory() as directory:
+        write_configuration(Path(directory))
+        return large_trial(seed, minizinc, environment=dict(os.environ, MZN_SOLVER_PATH=directory))
+
+
+def serve(kind: str, minizinc: str) -> None:
+    """The child: a seed on each line of input, and a verdict on each line of output."""
+    compile_units(missing_units(), lambda _: None)
+    for line in sys.stdin:
+        faulthandler.dump_traceback_later(_STUCK_SECONDS, exit=True)
+        started = time.process_time()
+        trial = run_trial(kind, int(line), minizinc)
+        trial.counts["cpu seconds"] = time.process_time() - started
+        print(json.dumps([trial.counts, trial.faults]), flush=True)
+
+
+def verdicts(
+    kind: str, minizinc: str = "minizinc", root: Path = Path(__file__).parents[1]
+) -> Iterator[Any]:
+    """A coroutine: send it a seed, and get that trial's counts and faults. `root` has the code."""
+    command = [sys.executable, "-m", "benchmarks.differential", kind, "--serve"]
+    seed = yield
+    while True:
+        with subprocess.Popen(
+            [*command, "--minizinc", minizinc],
+            cwd=root,
+            env=dict(os.environ, PYTHONPATH=str(root)),
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+        ) as child:
+            while True:
+                print(seed, file=child.stdin, flush=True)
+                if not (line := child.stdout.readline()):
+                    break
+                seed = yield json.loads(line)
+        seed = yield {}, [f"crash or hang: exit code {child.returncode}"]
+
+
+def run_batch(worker: Any, seeds: range) -> dict[str, Any]:
+    counts, faults = Counter(models=len(seeds)), {}
+    for seed in seeds:
+        new_counts, new_faults = worker.send(seed)
+        counts.update(new_counts)
+        if new_faults:
+            faults[str(seed)] = new_faults[0]
+    return {"counts": counts, "faults": faults}
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("kind", choices=list(_BATCH))
+    parser.add_argument("--models", type=int, default=1000)
+    parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--show", type=int, metavar="SEED")
+    parser.add_argument("--serve", action="store_true", help=argparse.SUPPRESS)
+    add_common_arguments(parser, "differential")
+    if bounds_checked():
+        parser.set_defaults(log=RESULTS / "differential-checked.jsonl")
+    return parser.parse_args()
+
+
+def main() -> int:
+    arguments = parse_arguments()
+    kind = arguments.kind
+    if arguments.serve:
+        serve(kind, arguments.minizinc)
+        return 0
+    if arguments.show is not None:
+        trial = run_trial(kind, arguments.show, arguments.minizinc)
+        print(trial.text, f"% {dict(trial.counts)}", *trial.faults, sep="\n")
+        return bool(trial.faults)
+    log, worker = (
+        ResultLog(arguments.log, arguments.pause_after),
+        verdicts(kind, arguments.minizinc),
+    )
+    next(worker)
+    counts, end = Counter(faults=0), arguments.first_seed + arguments.models
+    for first in range(arguments.first_seed, end, _BATCH[kind]):
+        seeds = range(first, min(end, first + _BATCH[kind]))
+        batch = log.measure(f"{kind} {seeds}", lambda seeds=seeds: run_batch(worker, seeds))
+        if batch is None:
+            print("Paused: run the same command to resume.")
+            break
+        counts.update(batch["counts"], faults=len(batch["faults"]))
+        for seed, problem in batch["faults"].items():
+            print(f"seed {seed}: {problem}", flush=True)
+    worker.close()
+    for name, count in sorted(counts.items()):
+        print(f"{name:>20} {round(count):>12,}")
+    return bool(counts["faults"])
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,124 @@
+"""One seed's comparison, from the random model to the verdict."""
+
+import random
+import traceback
+from collections import Counter
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, field, replace
+from unittest.mock import patch
+
+from fzn_solver.errors import StowError
+from fzn_solver.model.checker import Checker
+from fzn_solver.options import Options
+from fzn_solver.search.progress import Status
+from fzn_solver.search.searcher import Searcher
+from fzn_solver.search.team import Team
+from tests.differential.gecode import GECODE, minizinc_answer
+from tests.differential.generator import large_draft, random_options, small_draft
+from tests.differential.judging import Answer, brute_force_answer, cost_sign, fault, stow_answer
+from tests.differential.writing import flatzinc_text, output_variables
+
+_SMALL_SECONDS = 30  # Only a solver that is stuck needs this long.
+_FLAG_SETS = 4
+_COUNTED_STATISTICS = ("failures", "nogoods", "restarts", "deletedNogoods", "neighbourhoods")
+
+
+@contextmanager
+def shuffled_turns(seed):
+    """Makes turns short and their order random.
+
+    Otherwise a small model is over in the first turn, before most kinds of task have begun.
+    """
+    rng, add_task, explore = random.Random(seed), Team.add_task, Searcher.explore
+
+    def add_with_random_share(team, steps, share=1.0):
+        longest = rng.choice([100, 300, 2000])
+        return add_task(team, (rng.randrange(longest) for _ in steps))
+
+    def explore_briefly(searcher, work, *limits):
+        return explore(searcher, min(work, rng.choice([300, 3000, 30000])), *limits)
+
+    with (
+        patch.object(Team, "add_task", add_with_random_share),
+        patch.object(Searcher, "explore", explore_briefly),
+    ):
+        yield
+
+
+@dataclass
+class Trial:
+    text: str
+    counts: Counter = field(default_factory=Counter)
+    faults: list = field(default_factory=list)
+
+    def solve(self, draft, options, seconds):
+        self.counts["solves"] += 1
+        try:
+            with shuffled_turns(draft.rng.random()) if draft.chance(0.4) else nullcontext():
+                answer = stow_answer(draft, self.text, options, seconds)
+        except Exception as error:
+            # Past the stated limits on size, a clear refusal is a right answer.
+            if isinstance(error, StowError) and draft.is_extreme and "limit" in str(error):
+                self.counts["refused"] += 1
+            else:
+                self.faults.append(f"error: {traceback.format_exc(limit=-3)} with {options}")
+            return None
+        self.counts[answer.status.name.lower()] += 1
+        self.counts["solutions"] += len(answer.rows)
+        for name in _COUNTED_STATISTICS:
+            self.counts[name] += answer.statistics.get(name, 0)
+        return answer
+
+    def judge(self, draft, options, answer, known):
+        if problem := fault(draft, options, answer, known):
+            self.faults.append(f"{problem} with {options}")
+
+
+def small_trial(seed):
+    """Against brute force."""
+    draft = small_draft(seed)
+    trial = Trial(flatzinc_text(draft))
+    options = random_options(draft.rng, draft.model.goal)
+    if answer := trial.solve(draft, options, _SMALL_SECONDS):
+        trial.judge(draft, options, answer, brute_force_answer(draft))
+        wants_one = draft.model.goal == "satisfy" and not options.all_solutions
+        if answer.status is Status.STOPPED and not (wants_one and answer.rows):
+            trial.faults.append(f"did not finish with {options}")
+    return trial
+
+
+def large_trial(seed, minizinc=None, seconds=1.0, environment=None):
+    """Several flag sets against each other and the planted solution.
+
+    Given a MiniZinc binary, also against Gecode, and once through Stow's own library.
+    """
+    draft = large_draft(seed)
+    trial = Trial(flatzinc_text(draft))
+    flag_sets = [random_options(draft.rng, draft.model.goal) for _ in range(_FLAG_SETS)]
+    flag_sets[0] = replace(flag_sets[0], learning=True, free_search=True)
+    flag_sets[1] = replace(flag_sets[1], learning=False)
+    answers = [(options, trial.solve(draft, options, seconds)) for options in flag_sets]
+    answers = [(options, answer) for options, answer in answers if answer]
+    references = [_planted_answer(draft)]
+    if minizinc:
+        gecode = minizinc_answer(draft, [minizinc, *GECODE], 2 * seconds)
+        if gecode.violation:
+            trial.counts["gecode failed"] += 1
+        else:
+            trial.counts["gecode finished"] += gecode.is_complete
+            references.append(gecode)
+            stow = minizinc_answer(draft, [minizinc, "--solver", "stow"], 4 * seconds, environment)
+            answers.append((Options(all_solutions=draft.model.goal == "satisfy"), stow))
+    for known in references + [answer for _, answer in answers]:
+        for options, answer in answers:
+            if not trial.faults:
+                trial.judge(draft, options, answer, known)
+    return trial
+
+
+def _planted_answer(draft):
+    model, planted = draft.model, draft.planted
+    if Checker(model).violation(planted):
+        return Answer()
+    costs = [] if model.objective is None else [cost_sign(model) * planted[model.objective]]
+    return Answer([tuple(planted[variable] for variable in output_variables(draft))], costs)
