@@ -24,10 +24,11 @@ def _share_sign(builder: Builder, part: int, x: int) -> None:
 
 def _post_division(builder: Builder, x: int, y: int, quotient: int, remainder: int) -> None:
     builder.add_clause(different(y, 0))
-    largest = magnitude(builder, y)
+    # Read first: the remainder may be y itself, and restricting it could make y look constant.
+    largest, is_linear = magnitude(builder, y), is_constant(builder, y)
     if largest < INFINITY:
         builder.restrict(remainder, 1 - largest, largest - 1)
-    if is_constant(builder, y):
+    if is_linear:
         post_sum_equal(builder, (1, -builder.lower(y), -1), (x, quotient, remainder), 0)
         return
     product = _part_of(builder, x)

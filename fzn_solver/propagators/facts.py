@@ -58,3 +58,9 @@ def require_same_length(constraint: str, first: Sized, *others: Sized) -> None:
             raise StowError(
                 f"{constraint} needs arrays of one length, not {len(first)} and {len(other)}"
             )
+
+
+def require_modest_indices(constraint: str, *firsts: int) -> None:
+    for first in firsts:
+        if abs(first) >= MODEST:
+            raise StowError(f"{constraint} cannot index an array from {first}: the limit is 2^60")

@@ -64,6 +64,22 @@ _PLAIN = {
     "stow_bin_packing_load": "packing.posting.post_bin_packing_load",
     "stow_counted_packing": "packing.posting.post_counted_packing",
     "stow_packing_cardinality": "packing.cardinality.filter.post_packing_cardinality",
+    "stow_all_different": "propagators.all_different.post_all_different",
+    "stow_global_cardinality": "propagators.cardinality.post_global_cardinality",
+    "stow_count": "propagators.cardinality.post_count",
+    "stow_nvalue": "propagators.nvalue.post_nvalue",
+    "stow_table": "propagators.table.post_table",
+    "stow_value_precede_chain": "propagators.precedence.post_value_precede_chain",
+    "stow_seq_precede_chain": "propagators.precedence.post_seq_precede_chain",
+    "stow_lex_less": "propagators.ordering.post_lex_less",
+    "stow_lex_lesseq": "propagators.ordering.post_lex_lesseq",
+    "stow_increasing": "propagators.ordering.post_increasing",
+    "stow_inverse": "propagators.inverse.post_inverse",
+    "stow_circuit": "propagators.circuit.post_circuit",
+    "stow_subcircuit": "propagators.circuit.post_subcircuit",
+    "stow_cumulative": "propagators.cumulative.post_cumulative",
+    "stow_disjunctive": "propagators.disjunctive.post_disjunctive",
+    "stow_disjunctive_strict": "propagators.disjunctive.post_disjunctive_strict",
 }
 
 _POSTERS = _REIFIABLE | _CONNECTIVES | _PLAIN

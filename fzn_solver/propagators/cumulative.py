@@ -1,0 +1,265 @@
+"""At no time do the running tasks demand more than the capacity.
+
+Time-tabling over the parts of tasks that surely run. It moves starts, and bounds durations,
+demands and the capacity. Explanations name as little time as they can (Schutt, Feydy, Stuckey
+and Wallace 2011). Numbers beyond 2^40 are left to an exact decomposition by tasks.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from fzn_solver.engine.builder import Builder, Propagator
+from fzn_solver.engine.changes import set_lower, set_upper
+from fzn_solver.engine.domains import is_fixed, lower, upper
+from fzn_solver.engine.history import because, because_lower, past_lower, past_upper
+from fzn_solver.engine.state import MEDIUM, NOWHERE, Engine
+from fzn_solver.native.functions import compiled, entry, inline
+from fzn_solver.native.intrinsics import INFINITY
+from fzn_solver.native.types import Ints, Struct, ints, zeros
+from fzn_solver.propagators.boolean import post_bool_and
+from fzn_solver.propagators.comparisons import post_int_le, post_int_lin_le, post_sum_at_most
+from fzn_solver.propagators.facts import magnitude, require_same_length
+from fzn_solver.propagators.product import post_int_times
+from fzn_solver.propagators.scratch import first_reaching, sort_by
+
+LARGEST = 1 << 40
+_HORIZON = 3 * LARGEST
+
+# A detail is a rule, then the task, then a time.
+_CAPACITY, _EARLIEST, _LATEST, _DURATION, _DEMAND = range(5)
+_TASK_SHIFT, _TIME_SHIFT = 3, 21
+_MOST_TASKS = 1 << (_TIME_SHIFT - _TASK_SHIFT)
+
+
+class Task(NamedTuple):
+    start: int
+    duration: int
+    demand: int
+
+
+class Timetable(Struct):
+    starts: Ints
+    durations: Ints
+    demands: Ints
+    capacity: int
+    # The rest is scratch. The sure part of task i has the events 2i and 2i + 1.
+    moments: Ints  # By event.
+    steps: Ints  # By event: the change of height.
+    order: Ints
+    times: Ints  # Segment k runs from times[k] until times[k + 1].
+    heights: Ints
+
+
+@inline
+def _detail(rule: int, task: int, time: int) -> int:
+    return rule + (task << _TASK_SHIFT) + time * (1 << _TIME_SHIFT)
+
+
+@compiled
+def _build_profile(engine: Engine, table: Timetable) -> int:
+    """Returns the number of segments."""
+    moments, steps, times, heights = table.moments, table.steps, table.times, table.heights
+    for task in range(len(table.starts)):
+        start = table.starts[task]
+        moments[2 * task] = upper(engine, start)
+        moments[2 * task + 1] = lower(engine, start) + lower(engine, table.durations[task])
+        is_sure = moments[2 * task] < moments[2 * task + 1]
+        steps[2 * task] = lower(engine, table.demands[task]) if is_sure else 0
+        steps[2 * task + 1] = -steps[2 * task]
+    sort_by(table.order, moments)
+    last = 0
+    times[0], heights[0] = -_HORIZON, 0
+    for event in table.order:
+        if steps[event] != 0:
+            if moments[event] != times[last]:
+                last += 1
+                times[last], heights[last] = moments[event], heights[last - 1]
+            heights[last] += steps[event]
+    times[last + 1] = _HORIZON
+    return last + 1
+
+
+@inline
+def _room(engine: Engine, table: Timetable, task: int, segment: int) -> int:
+    """What the other tasks leave of the capacity."""
+    is_own = table.moments[2 * task] <= table.times[segment] < table.moments[2 * task + 1]
+    others = table.heights[segment] - (table.steps[2 * task] if is_own else 0)
+    return upper(engine, table.capacity) - others
+
+
+@compiled
+def _move_start(engine: Engine, table: Timetable, task: int, times: Ints) -> bool:
+    start = table.starts[task]
+    duration, demand = lower(engine, table.durations[task]), lower(engine, table.demands[task])
+    segment = first_reaching(times, lower(engine, start) + 1) - 1
+    while times[segment] < lower(engine, start) + duration:
+        end = times[segment + 1]
+        if _room(engine, table, task, segment) < demand and not set_lower(
+            engine, start, end, _detail(_EARLIEST, task, end)
+        ):
+            return False
+        segment += 1
+    segment = first_reaching(times, upper(engine, start) + duration) - 1
+    while times[segment + 1] > upper(engine, start):
+        begin = times[segment]
+        if _room(engine, table, task, segment) < demand and not set_upper(
+            engine, start, begin - duration, _detail(_LATEST, task, begin)
+        ):
+            return False
+        segment -= 1
+    return True
+
+
+@compiled
+def _shrink_task(engine: Engine, table: Timetable, task: int, times: Ints) -> bool:
+    start, duration, demand = table.starts[task], table.durations[task], table.demands[task]
+    segment = first_reaching(times, upper(engine, start) + 1) - 1
+    while max(times[segment], lower(engine, start)) < lower(engine, start) + upper(
+        engine, duration
+    ):
+        time = max(times[segment], lower(engine, start))
+        room = _room(engine, table, task, segment)
+        if room < lower(engine, demand):
+            longest = time - lower(engine, start)
+            return set_upper(engine, duration, longest, _detail(_DURATION, task, time))
+        time = max(time, upper(engine, start))
+        is_sure = time < lower(engine, start) + lower(engine, duration)
+        if is_sure and not set_upper(engine, demand, room, _detail(_DEMAND, task, time)):
+            return False
+        segment += 1
+    return True
+
+
+@entry
+def filter_timetable(engine: Engine, table: Timetable) -> bool:
+    count = _build_profile(engine, table)
+    engine.work += 30 * len(table.starts)
+    peak = 0
+    for segment in range(count):
+        peak = segment if table.heights[segment] > table.heights[peak] else peak
+    height = table.heights[peak]
+    if not set_lower(engine, table.capacity, height, _detail(_CAPACITY, 0, table.times[peak])):
+        return False
+    times = table.times[: count + 1]
+    for task in range(len(table.starts)):
+        duration, demand = table.durations[task], table.demands[task]
+        if height + upper(engine, demand) <= upper(engine, table.capacity):
+            continue
+        is_movable = not is_fixed(engine, table.starts[task]) and lower(engine, duration) > 0
+        if is_movable and not _move_start(engine, table, task, times):
+            return False
+        is_rigid = is_fixed(engine, duration) and is_fixed(engine, demand)
+        if not is_rigid and not _shrink_task(engine, table, task, times):
+            return False
+    return True
+
+
+@compiled
+def _because_running(engine: Engine, table: Timetable, task: int, first: int, last: int) -> None:
+    """Names why a task starts by `first` and runs past `last`."""
+    because(engine, table.starts[task] ^ 1, -first)
+    because(engine, table.starts[task], last + 1 - past_lower(engine, table.durations[task]))
+    because_lower(engine, table.durations[task])
+
+
+@compiled
+def _because_height(
+    engine: Engine, table: Timetable, skipped: int, first: int, last: int, height: int
+) -> None:
+    """Names other tasks that demand `height` throughout first..last."""
+    for task in range(len(table.starts)):
+        start = table.starts[task]
+        if height <= 0:
+            return
+        if task == skipped or past_upper(engine, start) > first:
+            continue
+        demand = min(height, past_lower(engine, table.demands[task]))
+        if demand and past_lower(engine, start) + past_lower(engine, table.durations[task]) > last:
+            _because_running(engine, table, task, first, last)
+            because(engine, table.demands[task], demand)
+            height -= demand
+
+
+@entry
+def explain_timetable(engine: Engine, table: Timetable, head: int, value: int, detail: int) -> None:
+    rule, task, time = detail & 7, (detail >> _TASK_SHIFT) % _MOST_TASKS, detail >> _TIME_SHIFT
+    engine.work += 8 * len(table.starts)
+    if rule == _CAPACITY:
+        _because_height(engine, table, NOWHERE, time, time, value)
+        return
+    start, duration = table.starts[task], table.durations[task]
+    first = last = time
+    if rule == _DEMAND:
+        demand = 1 - value
+        _because_running(engine, table, task, time, time)
+    else:
+        demand = past_lower(engine, table.demands[task])
+        because(engine, table.demands[task], demand)
+        if rule == _EARLIEST:
+            last = time - 1
+            first = min(last, past_lower(engine, start) + past_lower(engine, duration) - 1)
+            because(engine, start, first + 1 - past_lower(engine, duration))
+        else:
+            last = max(time, past_upper(engine, start))
+            because(engine, start ^ 1, -last)
+        because_lower(engine, start if rule == _DURATION else duration)
+    because_lower(engine, table.capacity ^ 1)
+    height = past_upper(engine, table.capacity) + 1 - demand
+    _because_height(engine, table, task, first, last, height)
+
+
+TIMETABLE = Propagator(filter_timetable, explain_timetable, priority=MEDIUM)
+
+
+def fits_timetable(builder: Builder, tasks: Sequence[Task]) -> bool:
+    return len(tasks) < _MOST_TASKS and all(
+        magnitude(builder, x) < LARGEST for task in tasks for x in task
+    )
+
+
+def add_timetable(builder: Builder, tasks: Sequence[Task], capacity: int) -> None:
+    """Takes one or more tasks that fit, with no negative duration or demand."""
+    starts, durations, demands = zip(*tasks, strict=True)
+    events = 2 * len(tasks)
+    table = Timetable(
+        starts=ints(starts),
+        durations=ints(durations),
+        demands=ints(demands),
+        capacity=capacity,
+        moments=zeros(events),
+        steps=zeros(events),
+        order=ints(range(events)),
+        times=zeros(events + 2),
+        heights=zeros(events + 1),
+    )
+    builder.add(TIMETABLE, table, (capacity ^ 1, *durations, *demands), on_bounds=starts)
+
+
+def _demand_at(builder: Builder, task: Task, time: int) -> int:
+    has_begun, goes_on, is_running = (builder.variable(0, 1) for _ in range(3))
+    post_int_le(builder, task.start, time, has_begun, has_begun ^ 1)
+    terms = time, task.start, task.duration
+    post_int_lin_le(builder, (1, -1, -1), terms, -1, goes_on, goes_on ^ 1)
+    post_bool_and(builder, has_begun, goes_on, is_running, is_running ^ 1)
+    demand = builder.variable(0, builder.upper(task.demand))
+    post_int_times(builder, is_running, task.demand, demand)
+    return demand
+
+
+def post_cumulative(
+    builder: Builder, starts: list[int], durations: list[int], demands: list[int], capacity: int
+) -> None:
+    require_same_length("cumulative", starts, durations, demands)
+    for x in (*durations, *demands, capacity) if starts else ():
+        builder.restrict(x, 0, INFINITY)
+    tasks = [
+        task
+        for task in map(Task, starts, durations, demands)
+        if builder.upper(task.duration) > 0 and builder.upper(task.demand) > 0
+    ]
+    if tasks and fits_timetable(builder, tasks):
+        add_timetable(builder, tasks, capacity)
+        return
+    for task in tasks:
+        used = [_demand_at(builder, other, task.start) for other in tasks]
+        post_sum_at_most(builder, [-1] + [1] * len(used), [capacity, *used], 0)
