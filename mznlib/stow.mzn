@@ -8,3 +8,23 @@ predicate stow_bin_packing_capa(array[int] of int: capacity, array[int] of var i
                                 array[int] of int: weight, int: first);
 predicate stow_bin_packing_load(array[int] of var int: load, array[int] of var int: bin,
                                 array[int] of int: weight, int: first);
+
+predicate stow_all_different(array[int] of var int: x);
+predicate stow_global_cardinality(array[int] of var int: x, array[int] of int: cover,
+                                  array[int] of var int: counts);
+predicate stow_count(array[int] of var int: x, var int: value, var int: total);
+predicate stow_nvalue(var int: total, array[int] of var int: x);
+predicate stow_table(array[int] of var int: x, array[int] of int: rows);
+predicate stow_value_precede_chain(array[int] of int: chain, array[int] of var int: x);
+predicate stow_seq_precede_chain(array[int] of var int: x);
+predicate stow_lex_less(array[int] of var int: x, array[int] of var int: y);
+predicate stow_lex_lesseq(array[int] of var int: x, array[int] of var int: y);
+predicate stow_increasing(array[int] of var int: x);
+predicate stow_inverse(array[int] of var int: forward, array[int] of var int: backward,
+                       int: forward_first, int: backward_first);
+predicate stow_circuit(array[int] of var int: successor, int: first);
+predicate stow_subcircuit(array[int] of var int: successor, int: first);
+predicate stow_cumulative(array[int] of var int: start, array[int] of var int: duration,
+                          array[int] of var int: demand, var int: capacity);
+predicate stow_disjunctive(array[int] of var int: start, array[int] of var int: duration);
+predicate stow_disjunctive_strict(array[int] of var int: start, array[int] of var int: duration);

@@ -1,0 +1,4 @@
+include "stow.mzn";
+
+predicate fzn_lex_less_bool(array[int] of var bool: x, array[int] of var bool: y) =
+  stow_lex_less([bool2int(item) | item in x], [bool2int(item) | item in y]);
