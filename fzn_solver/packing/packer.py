@@ -1,4 +1,7 @@
-"""Closes the gap between a lower bound and a packing, for plain weights and equal bins."""
+"""Closes the gap between a lower bound and a packing, for plain weights and equal bins.
+
+Cheap methods come first, and each is imported only when the ones before it have left a gap.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -6,9 +9,14 @@ import numpy as np
 
 from fzn_solver.native.types import Ints, ints, zeros
 from fzn_solver.options import Options
-from fzn_solver.packing.heuristics.fits import fit_decreasing
+from fzn_solver.packing.heuristics.record import Record
+from fzn_solver.packing.heuristics.turns import take_turns, up_to
 
-_FIT_WORK = 600
+_HEAVIEST_TOTAL = 1 << 60  # Compiled sums could overflow beyond it.
+_BOUND_WORK = 1_000_000
+_WORK_BEFORE_LP = 30_000_000  # About what importing HiGHS costs.
+_LOCAL_SEARCH_WORK = 30_000_000_000
+_LOCAL_SEARCH_SHARE = 0.3
 
 
 class Packer:
@@ -16,6 +24,7 @@ class Packer:
 
     `lower_bound` and `bin_count` count bins with a positive load. `assignment` is always a
     packing into `bin_count` bins, at first with a bin for each item; weightless items go to bin 0.
+    `enough` may be raised between steps.
     """
 
     def __init__(
@@ -29,26 +38,92 @@ class Packer:
         given = ints(weights)
         if len(given) and not 0 <= given.min() <= given.max() <= capacity:
             raise ValueError("every weight must lie between zero and the capacity")
+        self._item_count = len(given)
         self._order = np.argsort(-given, kind="stable")[: np.count_nonzero(given)]
-        self._weights = given[self._order]
-        self._capacity = capacity
+        unit = max(1, int(np.gcd.reduce(given)))
+        scaled = given[self._order] // unit
+        self._total = sum(scaled.tolist())
+        self._record = Record(scaled, max(1, min(int(capacity) // unit, self._total)))
         self._options = options
         self._stop = stop
         self.enough = enough
-        self.lower_bound = -(-sum(self._weights.tolist()) // max(capacity, 1))
-        self.bin_count = len(self._order)
-        self.assignment = zeros(len(given))
-        self.assignment[self._order] = np.arange(self.bin_count)
+
+    @property
+    def lower_bound(self) -> int:
+        return self._record.lower_bound
+
+    @property
+    def bin_count(self) -> int:
+        return self._record.bin_count
+
+    @property
+    def assignment(self) -> Ints:
+        bins = zeros(self._item_count)
+        bins[self._order] = self._record.assignment
+        return bins
 
     def steps(self) -> Iterator[int]:
         """Improves the bound and the packing, and yields the work done by each step."""
-        for best in (True, False):
-            if self.bin_count <= max(self.lower_bound, self.enough) or self._stop[0]:
+        methods = self._methods()
+        while not self._stop[0]:
+            self._record.enough = self.enough
+            if self._record.is_settled:
                 return
-            if self._options.heuristics:
-                bins = fit_decreasing(self._weights.tolist(), self._capacity, best)
-                if max(bins) + 1 < self.bin_count:
-                    self.bin_count = max(bins) + 1
-                    self.assignment = zeros(len(self.assignment))
-                    self.assignment[self._order] = bins
-                yield _FIT_WORK * len(self._weights)
+            work = next(methods, None)
+            if work is None:
+                return
+            yield work
+
+    def _methods(self) -> Iterator[int]:
+        heuristics = self._options.heuristics
+        if heuristics:
+            yield self._record.fit(best=True)
+        yield self._bound_by_functions()
+        if heuristics:
+            yield self._record.fit(best=False)
+        if self._total < _HEAVIEST_TOTAL:
+            yield from self._search() if heuristics else self._bound_by_lp()
+
+    def _bound_by_functions(self) -> int:
+        from fzn_solver.packing.bounds.api import lower_bounds
+
+        record = self._record
+        bounds = lower_bounds(record.weights.tolist(), record.capacity)
+        # MT's bound is L2.
+        record.raise_bound(bounds["MT"] if self._options.bound == "l2" else max(bounds.values()))
+        return _BOUND_WORK
+
+    def _may_use_lp(self) -> bool:
+        from fzn_solver.packing.arcflow.relaxation import suits_lp
+
+        return self._options.bound in ("auto", "arcflow") and suits_lp(self._record.weights)
+
+    def _bound_by_lp(self) -> Iterator[int]:
+        """The LP starts from a packing of its own, which tells it when to stop."""
+        if not self._may_use_lp():
+            return
+        from fzn_solver.packing.arcflow.trees import Trees
+
+        private = Record(self._record.weights, self._record.capacity)
+        private.raise_bound(self.lower_bound)
+        yield private.fit(best=True)
+        if not private.is_settled:
+            for work in Trees(private, zeros(1)).bound_root():
+                self._record.raise_bound(private.lower_bound)
+                yield work
+
+    def _search(self) -> Iterator[int]:
+        from fzn_solver.packing.heuristics.improvement import fill_tightly, search_locally
+        from fzn_solver.packing.heuristics.randomness import random_stream
+
+        yield from fill_tightly(self._record)
+        stream = random_stream(self._options.seed)
+        local_search = search_locally(self._record, stream, _LOCAL_SEARCH_WORK)
+        yield from up_to(_WORK_BEFORE_LP, local_search)
+        if self._may_use_lp():
+            from fzn_solver.packing.arcflow.trees import Trees
+
+            exact = Trees(self._record, stream).settle()
+            yield from take_turns((1.0, exact), (_LOCAL_SEARCH_SHARE, local_search))
+        else:
+            yield from local_search
