@@ -17,7 +17,7 @@ _NONE = -1
 _MOST_OFFERED = 8
 _MOST_RETURNED = 5
 _POOL_NODES = 200
-_RISES = (1e-3, 3e-4, 3e-3, 1e-3, 1e-4)
+_RISES = (1e-3, 3e-4, 1e-7, 3e-3, 1e-4)
 
 
 class Exchange(Struct):

@@ -16,7 +16,7 @@ def full_lp_value(problem):
     highs.silent()
     patterns = np.array(all_patterns(problem))
     amounts = highs.addVariables(len(patterns))
-    for copies, demand in zip(patterns.T, problem.demands, strict=True):
+    for copies, demand in zip(patterns.T, problem.demands.tolist(), strict=True):
         highs.addConstr((amounts * copies).sum() >= demand)
     highs.minimize(amounts.sum())
     return highs.getObjectiveValue()

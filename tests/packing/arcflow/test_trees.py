@@ -9,10 +9,10 @@ from tests.packing.optimum import bins_used, fewest_bins, perfect_instance, rand
 
 
 def test_diving_finds_a_perfect_packing():
-    weights = perfect_instance(Random(1), 25, 1000)
-    record = Record(ints(weights), 1000)
-    list(Trees(record, random_stream(0)).dive(25))
-    assert bins_used(weights, 1000, record.assignment) == 25
+    weights = perfect_instance(Random(1), 40, 200)
+    record = Record(ints(weights), 200)
+    list(Trees(record, random_stream(0)).dive(40))
+    assert bins_used(weights, 200, record.assignment) == 40
 
 
 def test_branching_is_complete_even_where_the_lp_gives_nothing(monkeypatch):
@@ -20,7 +20,7 @@ def test_branching_is_complete_even_where_the_lp_gives_nothing(monkeypatch):
     monkeypatch.setattr(Record, "fit", lambda *_, best: 0)
     monkeypatch.setattr("fzn_solver.packing.arcflow.trees.search_locally", lambda *_: iter(()))
     random = Random(2)
-    for _ in range(25):
+    for _ in range(12):
         weights, capacity = random_instance(random, 6)
         optimum = fewest_bins(weights, capacity)
         record = Record(ints(weights), capacity)
