@@ -118,15 +118,28 @@ def _needed_value(engine: Engine, position: int) -> int:
 
 
 @compiled
+def _rewind(engine: Engine, position: int) -> int:
+    """The latest entry of the nogood before this position.
+
+    Looks into the past then skip the bounds that it passed, or creeping bounds would make the
+    analysis quadratic. The backjump that follows repairs `last_entry`.
+    """
+    while True:
+        position -= ENTRY_WORDS
+        if engine.trail[position + HEAD] & 2 == 0:
+            engine.last_entry[engine.trail[position + HEAD]] = position
+        if mark_of(engine, position)[STATE] == IN_NOGOOD:
+            return position
+
+
+@compiled
 def _resolve(engine: Engine) -> int:
     """Returns the position of the implication point, or NOWHERE if nothing is to blame."""
     explain_conflict(engine)
     _mark_reason(engine, 0)
-    position = NOWHERE
-    for marked in engine.marked[: engine.marked_size]:
-        position = max(position, marked)
-    if position == NOWHERE:
+    if engine.marked_size == 0:
         return NOWHERE
+    position = _rewind(engine, engine.trail_size)
     level = engine.trail[position + LEVEL]
     count = 0
     for marked in engine.marked[: engine.marked_size]:
@@ -135,8 +148,7 @@ def _resolve(engine: Engine) -> int:
         mark_of(engine, position)[STATE] = RESOLVED
         explain_entry(engine, position, _needed_value(engine, position))
         count += _mark_reason(engine, level) - 1
-        while mark_of(engine, position)[STATE] != IN_NOGOOD:
-            position -= ENTRY_WORDS
+        position = _rewind(engine, position)
     return position
 
 

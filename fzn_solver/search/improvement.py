@@ -31,6 +31,7 @@ _RETURN = 0.3
 _GROWTH, _SHRINKAGE = 1.04, 1.06
 _STEP_WORK = 60_000  # What a step costs in Python.
 _MEMORY = 0.99
+_LEAST_SHARE, _MOST_SHARE = 0.3, 3.0
 
 
 class _Walk:
@@ -133,6 +134,13 @@ def improve(
     walk = _Walk(team, packings, is_free, team.options.seed + variant)
     figures: Statistics = {"neighbourhoods": 0}
     team.progress.sources.append(figures.copy)
+    spent, fruitful, record = 0, 0, team.cost
     for steps in itertools.count(1) if walk.neighbourhoods else ():
         figures["neighbourhoods"] = steps
-        yield from walk.step()
+        for work in walk.step():
+            spent += work
+            if team.cost < record:
+                fruitful, record = spent, team.cost
+            # Once gains dry up, most of the time goes to the searches that can prove.
+            hope = ((fruitful + 100 * SLICE) / spent) ** 2
+            yield int(work / min(max(_MOST_SHARE * hope, _LEAST_SHARE), _MOST_SHARE))

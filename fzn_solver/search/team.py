@@ -137,6 +137,8 @@ class Team:
     def raise_floor(self, cost: int) -> None:
         """Takes a proof that no solution better than the best one costs less than this."""
         with self._lock:
+            if self.status is not Status.STOPPED:
+                return
             self.floor = min(max(self.floor, cost), self.cost)
             if abs(self.floor) != INFINITY:
                 self.progress.bound = self.sign * self.floor

@@ -61,7 +61,9 @@ def test_a_link_keeps_the_solutions():
             model.add_constraint("stow_bin_packing_capa", [1, 3, 2], bins, [1] * 5, seed % 3)
         else:
             counts = [model.add_variable(1, 2) for _ in range(2)]
-            model.add_constraint("stow_global_cardinality", bins, rng.sample(range(1, 4), 2), counts)
+            model.add_constraint(
+                "stow_global_cardinality", bins, rng.sample(range(1, 4), 2), counts
+            )
         linked, checker = presolved(model), Checker(model)
         assert links(linked) == 1
         for values in product(*model_domains(model)):
