@@ -65,9 +65,11 @@ class _Memory(dict[str, Any]):
 def _read_type(text: str) -> Type:
     rest = text.removeprefix("var ")
     name = rest.removeprefix("set of ")
-    base = name if name in ("int", "bool", "float") else read_expression(name)
-    if base is not name and not isinstance(base, Span | Enumeration):
-        raise UnusualError
+    base: Any = name
+    if name not in ("int", "bool", "float"):
+        base = read_expression(name)
+        if not isinstance(base, Span | Enumeration):
+            raise UnusualError
     return Type(base, rest != text, name != rest)
 
 

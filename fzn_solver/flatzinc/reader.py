@@ -14,6 +14,7 @@ from fzn_solver.flatzinc.syntax import ItemError
 from fzn_solver.model.problem import Model
 
 WINDOW = 1 << 20
+_LONGEST_CULPRIT = 100
 _SPACE = re.compile(r"\s*+", re.ASCII)
 _LANDMARK = re.compile(r'[;%"]')
 _STRING_LANDMARK = re.compile(r'\\.?|["\n]')
@@ -135,7 +136,9 @@ class Reader:
         except ItemError as error:
             offset = error.offset
             if error.culprit:
-                found = re.search(rf"(?<!\w){re.escape(error.culprit[:200])}(?!\w)", item)
+                start = re.escape(error.culprit[:_LONGEST_CULPRIT])
+                end = r"(?!\w)" if len(error.culprit) <= _LONGEST_CULPRIT else ""
+                found = re.search(rf"(?<!\w){start}{end}", item)
                 offset = found.start() if found else 0
             raise self._error(str(error), self._position + offset) from None
         self._position += len(item)

@@ -42,7 +42,7 @@ class WrongTypeError(ItemError):
 
 def checked_integer(value: int) -> int:
     if abs(value) > LARGEST_INTEGER:
-        raise ItemError(f"{value} is outside the integer range ±(2^63 - 2)", str(value))
+        raise ItemError(f"{value} is outside the integer range -(2^63 - 2)..2^63 - 2", str(value))
     return value
 
 

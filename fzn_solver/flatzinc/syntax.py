@@ -54,7 +54,7 @@ class Type(NamedTuple):
 
 def integer_value(literal: str) -> int:
     if len(literal) > LONGEST_NUMBER:
-        raise ItemError(f"a number has more than {LONGEST_NUMBER} digits", literal[:LONGEST_NUMBER])
+        raise ItemError(f"a number has more than {LONGEST_NUMBER} digits", literal)
     return int(literal, 0 if "x" in literal or "o" in literal else 10)
 
 

@@ -96,3 +96,23 @@ def damaged(random, text):
     strays = ["var", "%", '"', "\0", "é", "9" * 19, "1e5", "-", "[", "x0[1]", "xs[2]", ",", "\x1c"]
     new = random.choice(["", 2 * text[start:end], random.choice(tokens)[0], random.choice(strays)])
     return text[:start] + new + text[end:]
+
+
+def reshaped(random, text):
+    """The text with some numbers of its constraints made extreme, and some arrays resized."""
+
+    def number(match):
+        edges = [0, 1, 2, 3, 64, 2**31, 2**32, 2**53, 2**62, 2**63 - 2]
+        return str(random.choice(edges) * random.choice([1, 1, -1]) if is_extreme() else match[0])
+
+    def is_extreme():
+        return random.random() < 0.5
+
+    def array(match):
+        return "[" + ",".join(random.choices(match[1].split(","), k=length)) + "]"
+
+    length = random.choice([0, 1, 2, 3, 3, 3, 4, 9])
+    head, keyword, tail = text.partition("constraint")
+    tail = re.sub(r"(?<=[(,\[])\d+(?=[,)\]])", number, tail)
+    tail = re.sub(r"\[([\w,-]+)\]", lambda m: array(m) if random.random() < 0.8 else m[0], tail)
+    return head.replace("{}", "1..3") + keyword + tail
