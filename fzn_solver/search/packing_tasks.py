@@ -33,7 +33,7 @@ def add_packing_tasks(team: Team, presolved: Presolved) -> None:
     may_propose = is_free or (team.model.objective is not None and team.options.heuristics)
     efforts = [_Effort(team, group, may_propose) for group in groups[:_MOST_GROUPS]]
     team.brancher_makers.append(lambda searcher: _best_fit(searcher, groups[0]))
-    if is_free and groups[0].item_classes and not groups[0].bin_classes:
+    if is_free and (groups[0].bin_classes or groups[0].item_classes):
         team.add_task(_search_without_symmetry(team, efforts[0]))
 
 
