@@ -1,11 +1,10 @@
 """The tasks that search the whole problem, and so can prove an optimum or find every solution."""
 
 import itertools
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Iterator
 
 from fzn_solver.engine.builder import Builder
 from fzn_solver.model.problem import Restart
-from fzn_solver.native.intrinsics import INFINITY
 from fzn_solver.native.types import ints
 from fzn_solver.search.restarts import run_lengths
 from fzn_solver.search.searcher import Branching, Searcher
@@ -14,6 +13,7 @@ from fzn_solver.search.state import (
     HALTED,
     OUT_OF_CONFLICTS,
     OVERFLOWED,
+    PAUSED,
     SOLUTION,
     Search,
 )
@@ -22,21 +22,21 @@ from fzn_solver.search.team import HEAD_START, Team
 _FREE_RESTART = Restart("luby", 100)
 
 
-def _run(
-    team: Team, searcher: Searcher, failures: int, *, ends_at_solution: bool
-) -> Generator[int, None, int]:
-    """One run between restarts. Returns why it ended, having told the team of any proof."""
+def _run(team: Team, searcher: Searcher, failures: int, *, is_free: bool) -> Iterator[int]:
+    """One run between restarts. It tells the team of any proof."""
     limit = searcher.search.failures + failures
-    while True:
+    outcome = PAUSED
+    while outcome != OUT_OF_CONFLICTS:
         work = searcher.engine.work
         outcome = team.explore(searcher, failure_limit=limit)
         if outcome in (EXHAUSTED, OVERFLOWED):
             team.finish(outcome)
         elif team.model.objective is not None and outcome != HALTED:
             team.raise_floor(searcher.root_cost())
+        if outcome == SOLUTION and is_free:
+            searcher.aim_below(team.cost)
+            searcher.follow(team.best if searcher.search.is_guided else None)
         yield searcher.engine.work - work
-        if outcome == OUT_OF_CONFLICTS or (outcome == SOLUTION and ends_at_solution):
-            return outcome
 
 
 def _unlearned_twin(team: Team, learner: Search) -> Iterator[int]:
@@ -64,11 +64,11 @@ def annotated_search(team: Team, *, learning: bool) -> Iterator[int]:
     searcher.begin(branching, learning=learning)
     # Without nogoods, a restart would find the same solutions again.
     for failures in run_lengths(None if team.enumerates else model.restart):
-        yield from _run(team, searcher, failures, ends_at_solution=False)
+        yield from _run(team, searcher, failures, is_free=False)
         searcher.restart(branching)
 
 
-def _styles(team: Team, searcher: Searcher) -> list[Branching]:
+def branching_styles(team: Team, searcher: Searcher) -> list[Branching]:
     """Activity takes every other run; the annotation and the packing branchers share the rest."""
     learning = team.learning
     informed = (
@@ -86,25 +86,16 @@ def free_search(
 ) -> Iterator[int]:
     """Restarts often, changing style. A `variant` above zero differs, for a further thread."""
     searcher = team.new_searcher(post_more)
-    styles = _styles(team, searcher)
+    styles = branching_styles(team, searcher)
     if variant:
         searcher.search.decay = (0.95, 0.85, 0.99)[variant % 3]
         styles = styles[1:2] * variant + styles
     searcher.begin(styles[0], learning=team.learning)
     lengths = run_lengths(team.model.restart or _FREE_RESTART)
-    stride = 0
     for turn in itertools.count():
         failures = next(lengths)
         for style in styles:
             is_guided = team.best is not None and (len(style.order) == 0 or turn % 2 == 1)
             searcher.follow(team.best if is_guided and (turn + variant) % 4 != 3 else None)
-            while True:
-                cost = team.cost
-                searcher.restart(style)
-                if (yield from _run(team, searcher, failures, ends_at_solution=True)) != SOLUTION:
-                    break
-                # Asking for ever longer strides keeps a wide objective from creeping.
-                stride = min(2 * stride + 1, INFINITY >> 2) if cost != INFINITY else 0
-                searcher.search.probe = max(team.cost - 1 - stride // 4, -INFINITY + 1)
-                searcher.follow(team.best if is_guided else None)
-            stride, searcher.search.probe = 0, INFINITY
+            searcher.restart(style)
+            yield from _run(team, searcher, failures, is_free=True)

@@ -6,14 +6,15 @@ worse ones after a long time without gain. It proves nothing; it only reports so
 
 import itertools
 import random
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
 from fzn_solver.engine.state import DIFFERENT, EQUAL
 from fzn_solver.native.intrinsics import INFINITY
 from fzn_solver.native.types import Ints
-from fzn_solver.presolve.findings import FoundPacking
+from fzn_solver.presolve.findings import FoundPacking, Presolved
+from fzn_solver.search.complete import branching_styles
 from fzn_solver.search.neighbourhoods import (
     Neighbourhood,
     annotated_neighbourhood,
@@ -35,57 +36,74 @@ _LEAST_SHARE, _MOST_SHARE = 0.3, 3.0
 
 
 class _Walk:
-    def __init__(
-        self, team: Team, packings: Sequence[FoundPacking], is_free: bool, seed: int
-    ) -> None:
+    def __init__(self, team: Team, presolved: Presolved, is_free: bool, seed: int) -> None:
+        assert team.best is not None
         self.team = team
         self.random = random.Random(seed)
         self.searcher = searcher = team.new_searcher()
-        self.styles = [searcher.branching(learning=team.learning)] * is_free
-        if team.model.phases:
-            self.styles.append(searcher.branching(team.model.phases, learning=team.learning))
+        if is_free:
+            self.styles = branching_styles(team, searcher)
+        else:
+            self.styles = [searcher.branching(team.model.phases, learning=team.learning)]
         searcher.begin(self.styles[0], learning=team.learning)
         generator = np.random.default_rng(seed)
         self.neighbourhoods = annotated_neighbourhood(team.model, generator)
+        self.counted: list[FoundPacking] = []  # The packings whose bins the objective counts.
         if is_free:
-            root = searcher.engine.root[: 4 * len(team.model.lower)]
-            is_open = root[::4] != -root[1::4]
             self.neighbourhoods += automatic_neighbourhoods(
-                team.model, packings, is_open, generator
+                team.model, presolved.packings, searcher.engine.root, generator
             )
-        self.record = INFINITY  # The team's best cost, as last seen.
-        self.current: Ints = searcher.solution()
-        self.cost = INFINITY
+            groups = [group for group in presolved.groups if group.count_is_cost]
+            self.counted = [packing for group in groups for packing in group.packings]
+        self.current, self.cost = team.best, team.cost
+        self.record = team.cost  # The team's best cost, as last seen.
         self.idle_steps = 0
         self.stale_steps = 0
+        self.kicks = 0
 
     def pick(self) -> Neighbourhood:
         rates = [each.gain / each.work for each in self.neighbourhoods]
-        floor = max(rates) / 20 + 1e-30
+        floor = max(rates) / 20
         return self.random.choices(self.neighbourhoods, [rate + floor for rate in rates])[0]
 
-    def assumptions(self, neighbourhood: Neighbourhood, must_differ: bool) -> Ints:
+    def bin_to_drain(self) -> tuple[int, int] | None:
+        """The number and the load variable of the last bin in use or, by turns, the lightest."""
+        if not self.counted:
+            return None
+        packing = self.counted[self.kicks // 2 % len(self.counted)]
+        loads = self.current[packing.loads]
+        if not (used := np.flatnonzero(loads)).size:
+            return None
+        place = int(used[loads[used].argmin()] if self.kicks % 2 else used[-1])
+        return packing.first + place, packing.loads[place]
+
+    def assumptions(
+        self, neighbourhood: Neighbourhood, must_differ: bool, drained: tuple[int, int] | None
+    ) -> Ints:
         pool = neighbourhood.pool
         size = min(max(round(neighbourhood.size), 1), len(pool))
         freed = neighbourhood.choose(self.current, size)
-        heads = 4 * pool + EQUAL
-        is_kept = np.ones(len(pool), bool)
-        is_kept[freed] = False
-        if must_differ:
+        facts = np.empty((len(pool) + 1, 2), np.int64)
+        facts[:-1, 0], facts[:-1, 1] = 4 * pool + EQUAL, self.current[pool]
+        is_kept = np.ones(len(facts), bool)
+        is_kept[freed] = is_kept[-1] = False
+        if drained:
+            number, load = drained
+            members = np.flatnonzero(facts[:-1, 1] == number).tolist()
+            is_kept[self.random.sample(members, min(len(members), size))] = False
+            facts[-1], is_kept[-1] = (4 * load ^ 1, (not must_differ) - self.current[load]), True
+        if must_differ and len(freed):
             changed = freed[self.random.randrange(len(freed))]
             is_kept[changed] = True
-            heads[changed] += DIFFERENT - EQUAL
-        facts = np.empty((len(pool), 2), np.int64)
-        facts[:, 0], facts[:, 1] = heads, self.current[pool]
+            facts[changed, 0] += DIFFERENT - EQUAL
         return facts[is_kept].ravel()
 
     def repair(self, facts: Ints, ceiling: int) -> Generator[int, None, int]:
         """Moves to the best solution that a short search finds. Returns why that search ended."""
         team, searcher = self.team, self.searcher
-        style = self.random.choice(self.styles)
         searcher.search.ceiling = INFINITY
         work = searcher.engine.work
-        searcher.begin(style, facts, learning=team.learning)
+        searcher.begin(self.random.choice(self.styles), facts, learning=team.learning)
         searcher.follow(self.current if self.random.random() < _GUIDED else None)
         searcher.search.ceiling = ceiling
         limit = searcher.search.failures + _FAILURES * (1 + min(self.stale_steps // 2000, 4))
@@ -96,42 +114,53 @@ class _Walk:
                 self.current = searcher.solution()
                 self.cost = team.cost_of(self.current)
                 searcher.search.ceiling = self.cost - 1
+                searcher.aim_below(self.cost)
                 team.report(self.current)
             yield searcher.engine.work - work + _STEP_WORK
             work = searcher.engine.work
         return outcome
 
-    def step(self) -> Iterator[int]:
+    def follow_team(self, is_kick: bool) -> None:
         team = self.team
         assert team.best is not None
-        if team.cost < min(self.record, self.cost):
+        is_lost = is_kick and self.cost > team.cost and self.random.random() < _RETURN
+        if is_lost or team.cost < min(self.record, self.cost):
             self.current, self.cost = team.best, team.cost
         if team.cost < self.record:
             self.record, self.stale_steps = team.cost, 0
-        neighbourhood = self.pick()
-        cost, work = self.cost, self.searcher.engine.work
+
+    def step(self) -> Iterator[int]:
         is_kick = self.idle_steps > _PATIENCE
+        self.kicks += is_kick
+        self.follow_team(is_kick)
+        neighbourhood = self.pick()
+        before, cost, work = self.current, self.cost, self.searcher.engine.work
         is_sideways = is_kick or self.random.random() < _SIDEWAYS
-        if is_kick and self.cost > team.cost and self.random.random() < _RETURN:
-            self.current, self.cost = team.best, team.cost
-        ceiling = INFINITY if is_kick else self.cost - (not is_sideways)
-        outcome = yield from self.repair(self.assumptions(neighbourhood, is_sideways), ceiling)
+        # A count of bins is one wide plateau, so gain is measured by emptying one of them.
+        drained = None if is_kick else self.bin_to_drain()
+        ceiling = cost if is_sideways or drained else cost - 1
+        if is_kick and not self.counted:
+            ceiling = INFINITY
+        facts = self.assumptions(neighbourhood, is_sideways, drained)
+        outcome = yield from self.repair(facts, ceiling)
+        has_gained = self.cost < cost or bool(
+            drained and self.current[drained[1]] < before[drained[1]]
+        )
+        has_moved = has_gained or (is_kick and self.current is not before)
+        self.idle_steps = 0 if has_moved else self.idle_steps + 1
         self.stale_steps += 1
-        self.idle_steps = 0 if self.cost != cost else self.idle_steps + 1
         if neighbourhood.is_adaptive:
             size = neighbourhood.size * (_GROWTH if outcome == EXHAUSTED else 1 / _SHRINKAGE)
             neighbourhood.size = min(max(size, 2), len(neighbourhood.pool))
         if not is_kick:
-            neighbourhood.gain = _MEMORY * neighbourhood.gain + (self.cost < cost) + 0.002
+            neighbourhood.gain = _MEMORY * neighbourhood.gain + has_gained + 0.002
             spent = self.searcher.engine.work - work + _STEP_WORK
             neighbourhood.work = _MEMORY * neighbourhood.work + spent
 
 
-def improve(
-    team: Team, packings: Sequence[FoundPacking], is_free: bool, variant: int
-) -> Iterator[int]:
+def improve(team: Team, presolved: Presolved, is_free: bool, variant: int) -> Iterator[int]:
     """The task. The team must have a solution."""
-    walk = _Walk(team, packings, is_free, team.options.seed + variant)
+    walk = _Walk(team, presolved, is_free, team.options.seed + variant)
     figures: Statistics = {"neighbourhoods": 0}
     team.progress.sources.append(figures.copy)
     spent, fruitful, record = 0, 0, team.cost

@@ -9,12 +9,12 @@ import numpy as np
 from fzn_solver.model.problem import Model
 from fzn_solver.native.types import Ints, ints, zeros
 from fzn_solver.presolve.findings import FoundPacking
-from fzn_solver.search.links import find_links, walk_links
+from fzn_solver.search.links import Links, find_links, walk_links
+from fzn_solver.search.preferences import cost_terms
 
 
 @dataclass
 class Neighbourhood:
-    name: str
     pool: Ints  # These variables keep their values, but for the ones chosen.
     choose: Callable[[Ints, int], Ints]  # (solution, size) -> places in the pool
     size: float
@@ -79,30 +79,73 @@ def annotated_neighbourhood(model: Model, random: np.random.Generator) -> list[N
     pool = ints(model.relaxation.variables)
     size = len(pool) * (100 - model.relaxation.percentage_kept) / 100
     chooser = _Chooser(pool, len(model.lower), random)
-    return [Neighbourhood("annotated", pool, chooser.scattered, size, is_adaptive=False)]
+    return [Neighbourhood(pool, chooser.scattered, size, is_adaptive=False)]
+
+
+class _Blame:
+    """Picks the terms of the objective by how far they are above their least."""
+
+    def __init__(self, model: Model, root: Ints, random: np.random.Generator) -> None:
+        terms = cost_terms(model)
+        self.random = random
+        self.variables = ints(list(terms))
+        self.costs = np.array(list(terms.values()))
+        self.best = np.where(
+            self.costs > 0, root[4 * self.variables], -root[4 * self.variables + 1]
+        )
+
+    def pick(self, solution: Ints) -> int:
+        excess = (self.costs * (solution[self.variables] - self.best.astype(float))).cumsum()
+        place = np.searchsorted(excess, self.random.random() * excess[-1])
+        return int(self.variables[min(int(place), len(excess) - 1)])
+
+
+def _near(links: Links, start: int, places: Ints, size: int) -> Ints:
+    found = zeros(size)
+    return found[: walk_links(links, start, places, found)]
 
 
 def automatic_neighbourhoods(
-    model: Model, packings: Sequence[FoundPacking], is_open: np.ndarray, random: np.random.Generator
+    model: Model, packings: Sequence[FoundPacking], root: Ints, random: np.random.Generator
 ) -> list[Neighbourhood]:
+    """`root` has the lower bound of each head."""
+    count = len(model.lower)
+    is_open = root[: 4 * count : 4] != -root[1 : 4 * count : 4]
     links = find_links(model, is_open, int(random.integers(1 << 62)))
+    blame = _Blame(model, root, random)
+    loads = [(load, each.first + n) for each in packings for n, load in enumerate(each.loads)]
+    load_places = np.full(count, -1, np.int64)
+    load_places[[load for load, _ in loads]] = np.arange(len(loads))
 
     def linked(chooser: _Chooser, _: Ints, size: int) -> Ints:
-        found = zeros(size)
         start = int(chooser.pool[int(random.random() * len(chooser.pool))])
-        return found[: walk_links(links, start, chooser.places, found)]
+        return _near(links, start, chooser.places, size)
 
-    neighbourhoods = []
+    def costly(chooser: _Chooser, solution: Ints, size: int) -> Ints:
+        return _near(links, blame.pick(solution), chooser.places, size)
+
+    def costly_bins(chooser: _Chooser, solution: Ints, size: int) -> Ints:
+        """The bins nearest to two costly terms, and others at random."""
+        places = chooser.whole_values(solution, max(size // 2, 1))
+        for _ in range(2):
+            for place in _near(links, blame.pick(solution), load_places, 1):
+                members = np.flatnonzero(solution[chooser.pool] == loads[place][1])
+                places = np.append(places, random.permutation(members)[:size])
+        return places
+
+    neighbourhoods: list[Neighbourhood] = []
     for pool in _pools(model, packings, is_open):
-        chooser = _Chooser(pool, len(model.lower), random)
-        ways: dict[str, Callable[[Ints, int], Ints]] = {
-            "scattered": chooser.scattered,
-            "consecutive": chooser.consecutive,
-            "whole values": chooser.whole_values,
-            "within values": chooser.within_values,
-            "close values": chooser.close_values,
-            "linked": partial(linked, chooser),
-        }
-        size = max(3.0, len(pool) / 8)
-        neighbourhoods += [Neighbourhood(name, pool, way, size) for name, way in ways.items()]
+        chooser = _Chooser(pool, count, random)
+        ways: list[Callable[[Ints, int], Ints]] = [
+            chooser.scattered,
+            chooser.consecutive,
+            chooser.whole_values,
+            chooser.within_values,
+            chooser.close_values,
+            partial(linked, chooser),
+        ]
+        if len(blame.variables) > 3:
+            ways.append(partial(costly, chooser))
+            ways += [partial(costly_bins, chooser)] if loads and not neighbourhoods else []
+        neighbourhoods += [Neighbourhood(pool, way, max(3.0, len(pool) / 8)) for way in ways]
     return neighbourhoods

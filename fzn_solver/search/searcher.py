@@ -58,6 +58,7 @@ class Searcher:
         self.is_refuted = False  # No solution within the cost's bounds is left anywhere.
         self._branching: Branching | None = None
         self._is_halted = False
+        self._stride = 0
         cost = builder.true if model.objective is None else 4 * model.objective
         self.search = Search(
             decision=zeros(2),
@@ -131,6 +132,7 @@ class Searcher:
     def _branch_by(self, branching: Branching) -> None:
         search = self.search
         search.cursor[:] = 0
+        search.probe, self._stride = INFINITY, 0
         if branching is self._branching:
             return
         self._branching = branching
@@ -149,6 +151,16 @@ class Searcher:
             return HALTED
         outcome = explore(self.engine, self.search, self.engine.work + work, failure_limit)
         return OVERFLOWED if outcome == EXHAUSTED and self.engine.overflowed else outcome
+
+    def aim_below(self, cost: int) -> None:
+        """After a solution, restarts with a daring first decision if gains keep coming.
+
+        Without such strides, a wide objective can creep by one for each solution.
+        """
+        self._stride = 2 * self._stride + 1 if cost <= self.search.probe else self._stride // 4
+        self.search.probe = max(cost - 1 - self._stride // 8, -INFINITY + 1)
+        if self._stride >= 8:
+            restart(self.engine, self.search)
 
     def solution(self) -> Ints:
         """A value for each of the engine's variables; the model's come first."""

@@ -29,7 +29,7 @@ def _improve(team: Team, presolved: Presolved, is_free: bool, variant: int) -> I
         yield SLICE
     from fzn_solver.search.improvement import improve
 
-    yield from improve(team, presolved.packings, is_free, variant)
+    yield from improve(team, presolved, is_free, variant)
 
 
 def _add_search_tasks(team: Team, presolved: Presolved) -> None:

@@ -189,11 +189,13 @@ class Team:
             searcher.begin(branching, facts, learning=self.learning)
             found = 0
             # A few improvements settle the objective; an endless run of them is search's job.
-            while found < 10 and not self.is_over:
+            while found < 50 and not self.is_over:
                 outcome = self.explore(searcher, SLICE, limit)
                 if outcome not in (SOLUTION, PAUSED):
                     break
-                found += outcome == SOLUTION
+                if outcome == SOLUTION:
+                    found += 1
+                    searcher.aim_below(self.cost)
             if searcher.is_refuted and not searcher.engine.overflowed:
                 self.finish()
             return Verdict(found > 0, searcher.engine.work - work)

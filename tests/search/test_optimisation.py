@@ -76,8 +76,8 @@ def test_relax_and_reconstruct_gets_past_a_poor_annotation(monkeypatch):
     freed = []
     assumptions = improvement._Walk.assumptions
 
-    def count_freed(walk, neighbourhood, must_differ):
-        facts = assumptions(walk, neighbourhood, must_differ)
+    def count_freed(walk, neighbourhood, must_differ, drained):
+        facts = assumptions(walk, neighbourhood, must_differ, drained)
         freed.append(30 - len(facts) // 2 + must_differ)
         return facts
 
