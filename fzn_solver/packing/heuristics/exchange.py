@@ -10,6 +10,7 @@ import numpy as np
 from fzn_solver.native.functions import compiled, entry
 from fzn_solver.native.intrinsics import lowest_bit
 from fzn_solver.native.types import Floats, Ints, Struct, zeros
+from fzn_solver.packing.bounds.reductions import sort_descending
 from fzn_solver.packing.heuristics.randomness import random_below, sample_to_front
 from fzn_solver.packing.heuristics.slack import Filling, choose_fullest, close_bin, start_filling
 
@@ -206,20 +207,6 @@ def visit(search: Exchange, target: int) -> bool:
 
 
 @compiled
-def sort_rising(values: Ints) -> None:
-    """Shell sort, which is short and is at its best on a handful of values."""
-    gap = len(values)
-    while gap > 1:
-        gap = max(1, gap // 3)
-        for start in range(gap, len(values)):
-            value, position = values[start], start
-            while position >= gap and values[position - gap] > value:
-                values[position] = values[position - gap]
-                position -= gap
-            values[position] = value
-
-
-@compiled
 def pack_pool(search: Exchange) -> bool:
     """Puts the pool into the bins held back, if a short search finds a way."""
     slack = search.held_back * search.capacity - search.pool_weight
@@ -228,9 +215,10 @@ def pack_pool(search: Exchange) -> bool:
     filling, pool = search.last_bins, search.pool[: search.pool_size]
     filling.left, filling.bin_count, filling.work = len(pool), len(search.rooms), 20 * len(pool)
     for position in range(len(pool)):
-        filling.items[position] = pool[position]
-    sort_rising(filling.items[: len(pool)])
+        filling.items[position] = -pool[position]
+    sort_descending(filling.items[: len(pool)])
     for position in range(len(pool)):
+        filling.items[position] = -filling.items[position]
         filling.weights[position] = search.weights[filling.items[position]]
     end = len(search.rooms) + search.held_back
     while filling.left > 0 and slack >= 0:

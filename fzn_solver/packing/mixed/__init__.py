@@ -1,0 +1,1 @@
+"""Packings with several dimensions, bins of different capacities, or items in conflict."""
