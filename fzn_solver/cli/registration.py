@@ -21,7 +21,8 @@ _LAUNCHER = """\
 #!/bin/sh
 python={python}
 if [ ! -x "$python" ] || [ ! -f {module} ]; then
-    echo 'stow: error: Stow has been moved or removed: run `stow register` again' >&2
+    echo 'stow: error: Stow has been moved or removed: run `stow register` again' \\
+        '(in a moved environment, `python -m fzn_solver register`)' >&2
     exit 1
 fi
 export {variable}={value}
