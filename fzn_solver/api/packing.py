@@ -6,6 +6,8 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Sequence
 
+import numpy as np
+
 from fzn_solver.api.result import PackResult
 from fzn_solver.api.scaling import Number, scale
 from fzn_solver.errors import StowError
@@ -18,13 +20,17 @@ from fzn_solver.search.progress import Progress, Status
 
 _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 0.2
+_OPTIONS = Options(free_search=True)
+# In items times bins, by which an engine's time and memory grow. Past it the engine comes last.
+_LARGEST_EASY_MODEL = 1_000_000
+_CHECK_SPACING = 5  # Checking packings takes no more than a fifth of the time.
 
 
-def _model(weights: list[int], capacity: int, most_bins: int) -> Model:
+def _model(weights: list[int], capacity: int, fewest_bins: int, most_bins: int) -> Model:
     """Variable i is the bin of item i, from 1; the last variable is the highest bin."""
     model = Model(goal="minimize")
     bins = [model.add_variable(1, most_bins) for _ in weights]
-    model.objective = model.add_variable(1, most_bins)
+    model.objective = model.add_variable(fewest_bins, most_bins)
     model.add_constraint("stow_bin_packing", capacity, bins, weights)
     model.add_constraint("array_int_maximum", model.objective, bins)
     return model
@@ -38,19 +44,21 @@ class PackingRun:
         self._order = sorted(range(len(given)), key=lambda item: -given[item])
         self._weights = [given[item] for item in self._order]
         self._bound = max(min(1, len(given)), -(-sum(given) // self._capacity))
-        self._progress = Progress(on_solution=self._accept)
+        self._progress = Progress(on_solution=self._accept, on_exhausted=self._exhausted)
         self._failure: BaseException | None = None
         self._best: list[int] = []
         self.bin_count = 0
         if given:
-            first = [1 + bin for bin in fit_decreasing(self._weights, self._capacity, True)]
-            self._model = _model(self._weights, self._capacity, max(first))
-            self._checker = Checker(self._model)
-            self._accept(ints([*first, max(first)]))
+            first = fit_decreasing(self._weights, self._capacity, True)
+            self._checker = Checker(_model(self._weights, self._capacity, 1, max(first) + 1))
+            self._accept_bins(ints(first))
 
     @property
     def lower_bound(self) -> int:
         return max(self._bound, self._progress.bound or 0)
+
+    def _accept_bins(self, from_zero: Ints) -> None:
+        self._accept(np.append(from_zero, from_zero.max()) + 1)
 
     def _accept(self, values: Ints) -> None:
         if violation := self._checker.violation(values):
@@ -59,14 +67,39 @@ class PackingRun:
         if not self._best or len(set(bins)) < self.bin_count:
             self._best, self.bin_count = bins, len(set(bins))
 
+    def _exhausted(self) -> None:
+        self._failure = MemoryError()
+
     def _search(self) -> None:
         try:
-            from fzn_solver.search.solve import solve
-
-            if solve(self._model, Options(free_search=True), self._progress) is Status.COMPLETE:
-                self._bound = self.bin_count
+            if len(self._weights) * self.bin_count > _LARGEST_EASY_MODEL:
+                self._run_packer()
+            if self.lower_bound < self.bin_count and not self._progress.stop[0]:
+                self._solve_model()
         except BaseException as error:
             self._failure = error
+
+    def _run_packer(self) -> None:
+        """The solver's own heuristics and bounds, without an engine to vet each packing."""
+        from fzn_solver.packing.packer import Packer
+
+        packer = Packer(self._weights, self._capacity, _OPTIONS, self._progress.stop)
+        next_check = 0.0
+        for _ in packer.steps():
+            self._bound = max(self._bound, packer.lower_bound)
+            if packer.bin_count < self.bin_count and (now := time.monotonic()) >= next_check:
+                self._accept_bins(packer.assignment)
+                next_check = now + _CHECK_SPACING * (time.monotonic() - now)
+        self._bound = max(self._bound, packer.lower_bound)
+        if packer.bin_count < self.bin_count:
+            self._accept_bins(packer.assignment)
+
+    def _solve_model(self) -> None:
+        from fzn_solver.search.solve import solve
+
+        model = _model(self._weights, self._capacity, self.lower_bound, self.bin_count)
+        if solve(model, _OPTIONS, self._progress) is Status.COMPLETE:
+            self._bound = self.bin_count
 
     def improve(self, deadline: float, keep_going: Callable[[], bool] = lambda: True) -> None:
         """Searches until the optimum is proved, `time.monotonic()` passes the deadline, or
@@ -83,7 +116,7 @@ class PackingRun:
         worker = threading.Thread(target=self._search, name="stow-pack", daemon=True)
         worker.start()
         try:
-            while worker.is_alive() and wanted():
+            while worker.is_alive() and self._failure is None and wanted():
                 worker.join(min(_POLL_SECONDS, deadline - time.monotonic()))
         finally:
             self._progress.request_stop()

@@ -23,6 +23,7 @@ from fzn_solver.errors import StowError
 from fzn_solver.items.numerals import MARK_NAMES
 from fzn_solver.items.reader import Items, read_items
 from fzn_solver.items.report import assignment_csv, printable, summary, table
+from fzn_solver.native.units import missing_units
 
 _MARKS = {name: mark for mark, name in MARK_NAMES.items()}
 _MOST_BYTES = 100_000_000
@@ -103,6 +104,8 @@ def _interruption() -> Iterator[threading.Event]:
 def _search(run: PackingRun, deadline: float, interrupted: threading.Event) -> None:
     started = time.monotonic()
     spinner = Spinner("dots")
+    if sys.stderr.isatty() and run.lower_bound < run.bin_count and missing_units():
+        _note("parts of the engine are compiled on first use; `stow register` compiles them all")
 
     def keep_going() -> bool:
         spinner.update(

@@ -12,7 +12,7 @@ import fzn_solver
 from fzn_solver import pack
 from fzn_solver.errors import StowError
 from fzn_solver.native.types import ints
-from tests.api.instances import HUGE_CAPACITY, TRICKY, assert_valid, hopeless
+from tests.api.instances import HUGE_CAPACITY, TRICKY, assert_valid, cut_bins, hopeless
 from tests.running import run
 
 
@@ -96,6 +96,18 @@ def test_a_time_limit_leaves_a_valid_packing_and_no_thread(time_limit):
         if thread.name == "stow-pack":
             thread.join(300)
             assert not thread.is_alive()
+
+
+def test_tens_of_thousands_of_items():
+    weights = TRICKY * 5000
+    result = pack(weights, 10)
+    assert_valid(result.bins, weights, 10)
+    assert (len(result.bins), result.optimal) == (10_000, True)
+
+
+def test_full_bins_are_put_together_again():
+    result = pack(cut_bins(30, 3, 1000), 1000)
+    assert (len(result.bins), result.optimal) == (30, True)
 
 
 def test_a_false_packing_is_refused(monkeypatch):

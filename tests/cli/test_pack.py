@@ -12,7 +12,7 @@ from fzn_solver.errors import StowError
 from tests.api.instances import HUGE_CAPACITY, TRICKY, assert_valid, hopeless
 from tests.running import ROOT, TIMEOUT, environment, run
 
-STOW_PACK = [sys.executable, "-m", "fzn_solver.cli.main", "pack"]
+STOW_PACK = [sys.executable, "-m", "fzn_solver", "pack"]
 PARCELS = [str(ROOT / "models/parcels.csv"), "--capacity", "25"]
 
 
