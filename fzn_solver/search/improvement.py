@@ -7,10 +7,12 @@ worse ones after a long time without gain. It proves nothing; it only reports so
 import itertools
 import random
 from collections.abc import Generator, Iterator
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from fzn_solver.engine.state import DIFFERENT, EQUAL
+from fzn_solver.model.problem import Phase
 from fzn_solver.native.intrinsics import INFINITY
 from fzn_solver.native.types import Ints
 from fzn_solver.presolve.findings import FoundPacking, Presolved
@@ -21,18 +23,54 @@ from fzn_solver.search.neighbourhoods import (
     automatic_neighbourhoods,
 )
 from fzn_solver.search.progress import Statistics
+from fzn_solver.search.searcher import Branching, Searcher
 from fzn_solver.search.state import EXHAUSTED, PAUSED, SOLUTION
 from fzn_solver.search.team import SLICE, Team
+from fzn_solver.search.values import LEAST_COST
+
+Option = TypeVar("Option")
 
 _FAILURES = 40
 _PATIENCE = 300  # Steps without gain, before a worse solution is accepted.
 _SIDEWAYS = 0.5  # The share of steps that look for a different solution, not only a better one.
-_GUIDED = 0.5
 _RETURN = 0.3
 _GROWTH, _SHRINKAGE = 1.04, 1.06
 _STEP_WORK = 60_000  # What a step costs in Python.
 _MEMORY = 0.99
 _LEAST_SHARE, _MOST_SHARE = 0.3, 3.0
+
+
+class _Roulette(Generic[Option]):
+    """Picks among options in proportion to their recent gains for the work spent."""
+
+    def __init__(self, options: list[Option], generator: random.Random) -> None:
+        self.options = options
+        self._random = generator
+        self._gains = [1.0] * len(options)
+        self._work = [1.0] * len(options)
+        self._last = 0
+
+    def pick(self) -> Option:
+        rates = [gain / work for gain, work in zip(self._gains, self._work, strict=True)]
+        floor = max(rates) / 20
+        [self._last] = self._random.choices(range(len(rates)), [rate + floor for rate in rates])
+        return self.options[self._last]
+
+    def reward(self, gain: float, work: int) -> None:
+        self._gains[self._last] = _MEMORY * self._gains[self._last] + gain + 0.002
+        self._work[self._last] = _MEMORY * self._work[self._last] + work
+
+
+def _repair_styles(
+    team: Team, searcher: Searcher, pools: list[Ints]
+) -> list[tuple[Branching, bool]]:
+    """Branchings, each with whether it prefers the values of the current solution."""
+    branchings = list({id(each): each for each in branching_styles(team, searcher)}.values())
+    styles = [(each, is_guided) for each in branchings for is_guided in (False, True)]
+    for pool in pools[:1]:
+        phase = Phase(pool.tolist(), "first_fail", LEAST_COST)
+        styles.append((searcher.branching([phase], learning=team.learning), False))
+    return styles
 
 
 class _Walk:
@@ -41,30 +79,27 @@ class _Walk:
         self.team = team
         self.random = random.Random(seed)
         self.searcher = searcher = team.new_searcher()
-        if is_free:
-            self.styles = branching_styles(team, searcher)
-        else:
-            self.styles = [searcher.branching(team.model.phases, learning=team.learning)]
-        searcher.begin(self.styles[0], learning=team.learning)
+        annotated = searcher.branching(team.model.phases, learning=team.learning)
+        searcher.begin(annotated, learning=team.learning)
         generator = np.random.default_rng(seed)
-        self.neighbourhoods = annotated_neighbourhood(team.model, generator)
+        neighbourhoods = annotated_neighbourhood(team.model, generator)
+        styles = [(annotated, False)]
         self.counted: list[FoundPacking] = []  # The packings whose bins the objective counts.
         if is_free:
-            self.neighbourhoods += automatic_neighbourhoods(
+            neighbourhoods += automatic_neighbourhoods(
                 team.model, presolved.packings, searcher.engine.root, generator
             )
+            styles = _repair_styles(team, searcher, [each.pool for each in neighbourhoods])
             groups = [group for group in presolved.groups if group.count_is_cost]
             self.counted = [packing for group in groups for packing in group.packings]
+        self.neighbourhoods = _Roulette(neighbourhoods, self.random)
+        self.styles = _Roulette(styles, self.random)
+        self.usual_gain = 0.0
         self.current, self.cost = team.best, team.cost
         self.record = team.cost  # The team's best cost, as last seen.
         self.idle_steps = 0
         self.stale_steps = 0
         self.kicks = 0
-
-    def pick(self) -> Neighbourhood:
-        rates = [each.gain / each.work for each in self.neighbourhoods]
-        floor = max(rates) / 20
-        return self.random.choices(self.neighbourhoods, [rate + floor for rate in rates])[0]
 
     def bin_to_drain(self) -> tuple[int, int] | None:
         """The number and the load variable of the last bin in use or, by turns, the lightest."""
@@ -103,8 +138,9 @@ class _Walk:
         team, searcher = self.team, self.searcher
         searcher.search.ceiling = INFINITY
         work = searcher.engine.work
-        searcher.begin(self.random.choice(self.styles), facts, learning=team.learning)
-        searcher.follow(self.current if self.random.random() < _GUIDED else None)
+        branching, is_guided = self.styles.pick()
+        searcher.begin(branching, facts, learning=team.learning)
+        searcher.follow(self.current if is_guided else None)
         searcher.search.ceiling = ceiling
         limit = searcher.search.failures + _FAILURES * (1 + min(self.stale_steps // 2000, 4))
         outcome = PAUSED
@@ -133,7 +169,7 @@ class _Walk:
         is_kick = self.idle_steps > _PATIENCE
         self.kicks += is_kick
         self.follow_team(is_kick)
-        neighbourhood = self.pick()
+        neighbourhood = self.neighbourhoods.pick()
         before, cost, work = self.current, self.cost, self.searcher.engine.work
         is_sideways = is_kick or self.random.random() < _SIDEWAYS
         # A count of bins is one wide plateau, so gain is measured by emptying one of them.
@@ -153,9 +189,12 @@ class _Walk:
             size = neighbourhood.size * (_GROWTH if outcome == EXHAUSTED else 1 / _SHRINKAGE)
             neighbourhood.size = min(max(size, 2), len(neighbourhood.pool))
         if not is_kick:
-            neighbourhood.gain = _MEMORY * neighbourhood.gain + has_gained + 0.002
-            spent = self.searcher.engine.work - work + _STEP_WORK
-            neighbourhood.work = _MEMORY * neighbourhood.work + spent
+            gain = float(has_gained)
+            if self.cost < cost:
+                self.usual_gain = 0.8 * self.usual_gain + 0.2 * (cost - self.cost)
+                gain = (cost - self.cost) / self.usual_gain
+            for roulette in (self.neighbourhoods, self.styles):
+                roulette.reward(gain, self.searcher.engine.work - work + _STEP_WORK)
 
 
 def improve(team: Team, presolved: Presolved, is_free: bool, variant: int) -> Iterator[int]:
@@ -164,7 +203,7 @@ def improve(team: Team, presolved: Presolved, is_free: bool, variant: int) -> It
     figures: Statistics = {"neighbourhoods": 0}
     team.progress.sources.append(figures.copy)
     spent, fruitful, record = 0, 0, team.cost
-    for steps in itertools.count(1) if walk.neighbourhoods else ():
+    for steps in itertools.count(1) if walk.neighbourhoods.options else ():
         figures["neighbourhoods"] = steps
         for work in walk.step():
             spent += work

@@ -19,8 +19,6 @@ class Neighbourhood:
     choose: Callable[[Ints, int], Ints]  # (solution, size) -> places in the pool
     size: float
     is_adaptive: bool = True
-    gain: float = 1.0  # Recent improvements, and the work that they took.
-    work: float = 1.0
 
 
 class _Chooser:

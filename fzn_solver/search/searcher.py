@@ -8,7 +8,7 @@ import numpy as np
 from fzn_solver.engine.builder import Builder
 from fzn_solver.engine.propagation import CONFLICT, FIXPOINT, impose
 from fzn_solver.engine.state import Engine
-from fzn_solver.model.problem import VALUE_CHOICES, VARIABLE_CHOICES, Model, Phase
+from fzn_solver.model.problem import VARIABLE_CHOICES, Model, Phase
 from fzn_solver.native.functions import function_address
 from fzn_solver.native.intrinsics import INFINITY
 from fzn_solver.native.randomness import random_state
@@ -17,6 +17,7 @@ from fzn_solver.search.preferences import closing_phases, preferred_values
 from fzn_solver.search.progress import Statistics
 from fzn_solver.search.state import EXHAUSTED, HALTED, OVERFLOWED, Search
 from fzn_solver.search.tree import assume, explore, restart, return_to_root
+from fzn_solver.search.values import CHOICES
 
 _WEIGHTED_CHOICES = {"dom_w_deg", "impact"}
 
@@ -99,7 +100,7 @@ class Searcher:
         for phase in phases:
             order += phase.variables
             words += [len(order), VARIABLE_CHOICES.index(phase.variable_choice)]
-            words.append(VALUE_CHOICES.index(phase.value_choice))
+            words.append(CHOICES.index(phase.value_choice))
         is_weighted = any(phase.variable_choice in _WEIGHTED_CHOICES for phase in phases)
         return Branching(ints(words), 4 * ints(order), is_weighted, brancher)
 

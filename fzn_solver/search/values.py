@@ -9,6 +9,7 @@ from fzn_solver.engine.domains import (
     skip_holes,
     upper,
 )
+from fzn_solver.engine.propagation import FIXPOINT, backtrack, decide, propagate
 from fzn_solver.engine.state import DIFFERENT, EQUAL, HOLE_NEXT, LAST_HOLE, NOWHERE, Engine
 from fzn_solver.model.problem import VALUE_CHOICES
 from fzn_solver.native.functions import compiled, inline
@@ -29,6 +30,10 @@ _OUT_MIN = VALUE_CHOICES.index("outdomain_min")
 _OUT_MAX = VALUE_CHOICES.index("outdomain_max")
 _OUT_MEDIAN = VALUE_CHOICES.index("outdomain_median")
 _OUT_RANDOM = VALUE_CHOICES.index("outdomain_random")
+LEAST_COST = "least_cost"  # Our own choice, which no annotation names.
+CHOICES = (*VALUE_CHOICES, LEAST_COST)
+_LEAST_COST = CHOICES.index(LEAST_COST)
+_MOST_TRIALS = 24
 _LONGEST_WALK = 1 << 16
 _MOST_CHAINED_HOLES = 64
 
@@ -99,6 +104,24 @@ def _is_riddled(engine: Engine, x: int) -> bool:
 
 
 @compiled
+def _least_costly(engine: Engine, search: Search, x: int) -> int:
+    """Tries values for the one that raises the cost's bound least (Fages and Prud'homme 2017)."""
+    size = domain_size(engine, x)
+    value = best = _value_at(engine, x, random_below(search.random_state, size))
+    level = engine.level
+    least = INFINITY
+    for _ in range(min(size, _MOST_TRIALS)):
+        is_open = decide(engine, x + EQUAL, value) and propagate(engine) == FIXPOINT
+        if is_open and lower(engine, search.cost) < least:
+            best, least = value, lower(engine, search.cost)
+        backtrack(engine, level)
+        if least == lower(engine, search.cost):
+            break
+        value = lower(engine, x) if value == upper(engine, x) else next_value(engine, x, value)
+    return best
+
+
+@compiled
 def choose_value(engine: Engine, search: Search, x: int, choice: int) -> tuple[int, int]:
     if (choice == _MIN or choice == _ASCENDING) and lower(engine, x) != -INFINITY:
         return x ^ 1, -lower(engine, x)
@@ -106,6 +129,8 @@ def choose_value(engine: Engine, search: Search, x: int, choice: int) -> tuple[i
         return x, upper(engine, x)
     if is_unbounded(engine, x):
         return bound_window(engine, x)
+    if choice == _LEAST_COST:
+        return x + EQUAL, _least_costly(engine, search, x)
     if choice == _OUT_MIN:
         return x, lower(engine, x) + 1
     if choice == _OUT_MAX:
