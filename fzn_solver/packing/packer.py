@@ -94,7 +94,7 @@ class Packer:
         return _BOUND_WORK
 
     def _may_use_lp(self) -> bool:
-        from fzn_solver.packing.arcflow.relaxation import suits_lp
+        from fzn_solver.packing.arcflow.pricing import suits_lp
 
         return self._options.bound in ("auto", "arcflow") and suits_lp(self._record.weights)
 

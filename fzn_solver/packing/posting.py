@@ -8,6 +8,7 @@ from fzn_solver.engine.builder import Builder
 from fzn_solver.errors import StowError
 from fzn_solver.native.types import ints, zeros
 from fzn_solver.options import Options
+from fzn_solver.packing.arcflow.check import add_arcflow_check
 from fzn_solver.packing.bounds.check import add_bound_check
 from fzn_solver.packing.knapsack.filter import add_knapsack
 from fzn_solver.packing.loads import LOADS
@@ -127,6 +128,7 @@ def _add_stronger_filters(builder: Builder, packing: Packing) -> None:
     if packing.makes_holes:
         add_knapsack(builder, packing, options)
     add_bound_check(builder, packing)
+    add_arcflow_check(builder, packing)
 
 
 def _new_packing(

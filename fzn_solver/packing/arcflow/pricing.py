@@ -9,6 +9,9 @@ from fzn_solver.native.functions import compiled, entry, inline
 from fzn_solver.native.types import Ints, Struct
 from fzn_solver.packing.heuristics.slack import first_at_most
 
+# The LP gets too slow beyond this many kinds, and values could overflow beyond this many items.
+_MOST_KINDS = 1200
+_MOST_ITEMS = 1 << 24
 _STEP_WORK = 3
 _LEAD_STEPS = 2000  # For each further pattern, once the best is known.
 _MOST_USES = 2  # Patterns that differ from each other make for fewer rounds.
@@ -39,6 +42,10 @@ class Pricing(Struct):
     pattern_count: int
     uses: Ints  # By kind: how many of those patterns hold it.
     work: int
+
+
+def suits_lp(weights: Ints) -> bool:
+    return len(weights) <= _MOST_ITEMS and len(set(weights.tolist())) <= _MOST_KINDS
 
 
 @inline

@@ -16,9 +16,6 @@ from fzn_solver.packing.arcflow.patterns import Patterns, gather_patterns
 from fzn_solver.packing.arcflow.pricing import Pricing, price
 from fzn_solver.packing.arcflow.subproblem import Subproblem
 
-# The LP gets too slow beyond this many kinds, and values could overflow beyond this many items.
-_MOST_KINDS = 1200
-_MOST_ITEMS = 1 << 24
 TOLERANCE = 1e-6
 _BIN_VALUE = 1 << 36
 _THRESHOLD = int(_BIN_VALUE * (1 + TOLERANCE))
@@ -29,10 +26,6 @@ _SMOOTHING = 0.8
 _KEPT_BY_KIND = 3
 _SETUP_WORK = 1_000_000
 _ROUND_WORK = 150_000
-
-
-def suits_lp(weights: Ints) -> bool:
-    return len(weights) <= _MOST_ITEMS and len(np.unique(weights)) <= _MOST_KINDS
 
 
 class Pricer:
