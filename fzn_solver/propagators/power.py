@@ -10,7 +10,7 @@ from fzn_solver.engine.domains import is_fixed, lower, upper
 from fzn_solver.engine.history import because
 from fzn_solver.engine.state import Engine
 from fzn_solver.native.functions import compiled, entry
-from fzn_solver.native.intrinsics import INFINITY, saturating_multiply
+from fzn_solver.native.intrinsics import INFINITY, saturating_multiply, square_root
 from fzn_solver.native.types import Ints
 from fzn_solver.propagators.comparisons import post_sum_equal
 from fzn_solver.propagators.facts import is_constant
@@ -22,6 +22,8 @@ _BASE, _EXPONENT, _POWER = range(3)
 @compiled
 def _signed_power(base: int, exponent: int) -> int:
     """sign(base) * |base| ^ exponent, saturated, which never falls as the base rises."""
+    if exponent == 2:
+        return saturating_multiply(base, abs(base))
     size = 1
     for _ in range(min(exponent, 64)):
         size = saturating_multiply(size, abs(base))
@@ -33,6 +35,9 @@ def _least_base(power: int, exponent: int) -> int:
     """The least base whose signed power reaches a finite `power`, for an exponent above one."""
     high = 1 << (63 // min(exponent, 64) + 1)
     low = -high
+    if exponent == 2:
+        root = int(square_root(float(abs(power)))) * (1 if power > 0 else -1)
+        low, high = root - 1, root + 2
     while low < high:
         middle = (low + high) >> 1
         if _signed_power(middle, exponent) >= power:

@@ -5,7 +5,7 @@ from fzn_solver.engine.changes import remove, set_lower
 from fzn_solver.engine.domains import lower, upper
 from fzn_solver.engine.history import because, because_lower, past_lower, past_upper
 from fzn_solver.engine.state import Engine
-from fzn_solver.native.functions import compiled, entry
+from fzn_solver.native.functions import compiled, entry, inline
 from fzn_solver.native.intrinsics import INFINITY, saturating_multiply
 from fzn_solver.native.types import Ints
 from fzn_solver.propagators.boolean import post_bool_and
@@ -16,6 +16,16 @@ from fzn_solver.propagators.power import post_fixed_power
 # A detail is a rule, plus 4 if the factors change places, plus 8 if the first and z are negated.
 _PRODUCT, _QUOTIENT, _NONZERO, _MAGNITUDE = range(4)
 _SWAPPED, _NEGATED = 4, 8
+
+
+@inline
+def _divide_up(dividend: int, divisor: int) -> int:
+    return -(-dividend // divisor)
+
+
+@compiled
+def _was_zero(engine: Engine, x: int) -> bool:
+    return past_lower(engine, x) == 0 == past_upper(engine, x)
 
 
 @compiled
@@ -38,7 +48,7 @@ def _raise_factor(engine: Engine, x: int, y: int, z: int, detail: int) -> bool:
         divisor = upper(engine, y) if least >= 0 else lower(engine, y)
         if saturating_multiply(lower(engine, x), divisor) >= least:
             return True
-        return set_lower(engine, x, -(-least // divisor), detail + _QUOTIENT)
+        return set_lower(engine, x, _divide_up(least, divisor), detail + _QUOTIENT)
     if least <= 0 <= upper(engine, z):
         return True
     return set_lower(engine, x, min(least, -upper(engine, z)), detail + _MAGNITUDE) and remove(
@@ -61,22 +71,43 @@ def filter_product(engine: Engine, data: Ints) -> bool:
 
 
 @compiled
-def _because_least_product(engine: Engine, x: int, y: int) -> None:
-    if past_lower(engine, y) < 0 < past_upper(engine, y):
+def _because_product(engine: Engine, x: int, y: int, least: int) -> None:
+    """Names weak bounds that still give x * y >= least."""
+    if past_lower(engine, y) < 0 < past_upper(engine, y) or _was_zero(engine, x):
         x, y = y, x
     if past_lower(engine, y) < 0 and past_upper(engine, y) <= 0:
         x, y = x ^ 1, y ^ 1
-    because_lower(engine, x)
     if past_lower(engine, y) < 0:
-        because_lower(engine, x ^ 1)
-        because_lower(engine, y)
-        because_lower(engine, y ^ 1)
-    elif past_lower(engine, x) > 0:
-        because_lower(engine, y)
+        for view in x, x ^ 1, y, y ^ 1:
+            because_lower(engine, view)
+    elif least > 0:
+        factor = _divide_up(least, past_lower(engine, y))
+        because(engine, x, factor)
+        because(engine, y, _divide_up(least, factor))
+    elif past_lower(engine, x) >= 0 and not _was_zero(engine, y):
+        because(engine, x, 0)
+        because(engine, y, 0)
     else:
         because(engine, y, 0)
-        if past_lower(engine, x) < 0:
+        because_lower(engine, y ^ 1)
+        if not _was_zero(engine, y):
+            because(engine, x, _divide_up(least, past_upper(engine, y)))
+
+
+@compiled
+def _because_quotient(engine: Engine, y: int, z: int, least: int) -> None:
+    """Names weak bounds that still give z / y >= least, where y was positive."""
+    if least > 0:
+        because(engine, z, saturating_multiply(least - 1, past_upper(engine, y)) + 1)
+        because(engine, y, 0)
+        if least > 1:
             because_lower(engine, y ^ 1)
+    elif past_lower(engine, z) >= 0:
+        because(engine, z, 0)
+        because(engine, y, 1)
+    else:
+        because(engine, z, saturating_multiply(least - 1, past_lower(engine, y)) + 1)
+        because_lower(engine, y)
 
 
 @entry
@@ -84,17 +115,10 @@ def explain_product(engine: Engine, data: Ints, head: int, value: int, detail: i
     sign, swapped, rule = detail >> 3, (detail >> 2) & 1, detail & 3
     x, y, z = data[swapped] ^ sign, data[1 - swapped], data[2] ^ sign
     if rule == _PRODUCT:
-        _because_least_product(engine, x, y)
+        _because_product(engine, x, y, value)
     elif rule == _QUOTIENT:
-        if past_upper(engine, y) < 0:
-            y, z = y ^ 1, z ^ 1
-        because_lower(engine, z)
-        if past_lower(engine, z) < 0:
-            because_lower(engine, y)
-        else:
-            because(engine, y, 0 if past_lower(engine, z) > 0 else 1)
-            if value > 1:
-                because_lower(engine, y ^ 1)
+        flip = int(past_upper(engine, y) < 0)
+        _because_quotient(engine, y ^ flip, z ^ flip, value)
     else:
         positive = z if past_lower(engine, z) > 0 else z ^ 1
         because(engine, positive, 1)
