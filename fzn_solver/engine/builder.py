@@ -9,6 +9,7 @@ from fzn_solver.engine import state
 from fzn_solver.engine.growth import GROWABLE, attach_growth
 from fzn_solver.engine.propagation import load_clauses, schedule_all
 from fzn_solver.engine.state import CHEAP, DIFFERENT, EQUAL, NO_BITS, NOWHERE, Engine
+from fzn_solver.errors import StowError
 from fzn_solver.native.functions import function_address
 from fzn_solver.native.types import Ints, Struct, address_of, ints, zeros
 
@@ -146,7 +147,10 @@ class Builder:
         self._lay_out_propagators(engine)
         engine._held["builder"] = (self.held, attach_growth(engine, on_exhausted))
         schedule_all(engine)
-        return engine if load_clauses(engine, ints(self._clauses)) else None
+        is_consistent = load_clauses(engine, ints(self._clauses))
+        if engine.overflowed:
+            raise StowError("integer overflow: the model needs a value beyond 64 bits")
+        return engine if is_consistent else None
 
     def _lay_out_propagators(self, engine: Engine) -> None:
         data = ints(self._data)

@@ -30,7 +30,6 @@ def test_nothing_follows_from_a_missing_bound():
 @pytest.mark.parametrize(
     ("name", "arguments"),
     [
-        ("int_plus", ({INFINITY - 1}, {5}, ANY)),
         ("int_plus", (range(1 << 62, INFINITY), range(1 << 62, INFINITY), ANY)),
         ("int_times", (range(1 << 40, 1 << 41), range(-(1 << 41), -(1 << 40)), ANY)),
         ("int_pow", (range(1 << 32, 1 << 33), {2}, ANY)),
@@ -133,9 +132,12 @@ def test_edge_finding_puts_a_task_after_a_pair():
         ("stow_table", ([ANY, ANY], [1, 2, 3]), "rows of 2"),
         ("stow_cumulative", ([ANY], [], [], ANY), "cumulative needs arrays"),
         ("stow_circuit", ([ANY], INFINITY - 1), "limit"),
+        ("int_plus", ({INFINITY - 1}, {5}, ANY), "overflow"),
+        ("int_times", ({1 << 40}, {-(1 << 40)}, ANY), "overflow"),
+        ("int_lt", ({INFINITY - 1}, ANY), "overflow"),
         ("float_plus", (), "not supported"),
     ],
 )
-def test_bad_arguments_are_refused(name, arguments, message):
+def test_posting_refuses_with_the_cause(name, arguments, message):
     with pytest.raises(StowError, match=message):
         domains(name, *arguments)
