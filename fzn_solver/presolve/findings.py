@@ -38,6 +38,10 @@ class PackingGroup:
     def first(self) -> int:
         return self.packings[0].first
 
+    @property
+    def is_plain(self) -> bool:
+        return len(self.packings) == 1 and not self.conflicts
+
 
 @dataclass
 class Presolved:

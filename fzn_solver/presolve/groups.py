@@ -2,7 +2,7 @@
 
 from fzn_solver.model.problem import Model
 from fzn_solver.presolve.findings import FoundPacking, PackingGroup
-from fzn_solver.presolve.reading import as_linear, total_by_value
+from fzn_solver.presolve.reading import as_linear, is_fixed, total_by_value
 
 _PAIRWISE = frozenset({"int_ne", "int_lt", "int_lin_ne", "int_lin_le"})
 _MOST_DIMENSIONS = 16
@@ -46,10 +46,14 @@ def make_group(model: Model, packings: list[FoundPacking]) -> PackingGroup:
     )
 
 
-def find_conflicts(model: Model, occurrences: list[list[int]], items: list[int]) -> list[list[int]]:
-    """Lists of indices into `items` that must all take different bins."""
+def find_conflicts(
+    model: Model, occurrences: list[list[int]], group: PackingGroup
+) -> list[list[int]]:
+    """Lists of indices of items that must take different bins, though two of them would fit one."""
+    items = group.items
     index_of = {item: index for index, item in enumerate(items)}
-    conflicts = []
+    fixed = {model.lower[item]: index_of[item] for item in items if is_fixed(model, item)}
+    conflicts = [list(fixed.values())]
     for position in sorted({position for item in items for position in occurrences[item]}):
         constraint = model.constraints[position]
         if constraint.name == "stow_all_different":
@@ -60,7 +64,14 @@ def find_conflicts(model: Model, occurrences: list[list[int]], items: list[int])
             apart = list(linear.terms) if forbids_equal and is_difference else []
         else:
             continue
-        members = sorted({index_of[item] for item in apart if item in index_of})
-        if len(members) > 1:
-            conflicts.append(members)
-    return conflicts
+        conflicts.append(sorted({index_of[item] for item in apart if item in index_of}))
+    capacities = [max(model.upper[load] for load in each.loads) for each in group.packings]
+    return [
+        members
+        for members in conflicts
+        if len(members) > 1
+        and all(
+            sum(sorted(weights[index] for index in members)[:2]) <= capacity
+            for weights, capacity in zip(group.weights, capacities, strict=True)
+        )
+    ]

@@ -61,7 +61,7 @@ def _study(
         count = None
         if group.bins:
             count, group.count_is_cost = find_count(implications, group)
-            group.conflicts = find_conflicts(model, implications.occurrences, group.items)
+            group.conflicts = find_conflicts(model, implications.occurrences, group)
         counts.append(count)
     return groups, counts
 

@@ -6,7 +6,7 @@ These are guesses: an engine decides which of them, if any, the model accepts.
 import bisect
 from collections import defaultdict
 from collections.abc import Hashable
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from fzn_solver.model.problem import Model
 from fzn_solver.presolve.findings import PackingGroup
@@ -17,8 +17,9 @@ class Labelling(NamedTuple):
     """Items take their turns in `order`, and equal items take the earliest bins first."""
 
     order: tuple[int, ...]
-    # Which bin gets the first number: that of the first item, the fullest, or the emptiest.
-    rule: str
+    # Which bin gets the first number: that of the first item, the fullest, the emptiest, or
+    # the one that is named 0.
+    rule: Literal["first", "fullest", "emptiest", "named"]
     numbers: tuple[int, ...]
 
 
@@ -29,11 +30,11 @@ def labellings(model: Model, group: PackingGroup, capacities: dict[int, int]) ->
     narrowest = tuple(sorted(given, key=lambda index: model.upper[group.items[index]]))
     rising, falling = tuple(capacities), tuple(reversed(capacities))
     roomiest = tuple(sorted(rising, key=lambda number: -capacities[number]))
-    guesses = _chains(model, group, rising)
-    if roomiest != rising:
-        guesses.append(Labelling(given, "fullest", roomiest))
-    guesses += [
+    guesses = [
+        *_chains(model, group, rising),
         Labelling(narrowest, "first", rising),
+        Labelling(given, "named", rising),
+        Labelling(given, "fullest", roomiest),
         Labelling(heaviest, "first", rising),
         Labelling(given, "fullest", rising),
         Labelling(given, "fullest", falling),
@@ -62,12 +63,14 @@ def _chains(model: Model, group: PackingGroup, numbers: tuple[int, ...]) -> list
 
 def spread(bins: list[int], bin_count: int) -> list[int]:
     """Moves items to bins of their own until that many are in use, as far as items allow."""
-    bins, used = list(bins), len(set(bins))
+    bins, used = list(bins), set(bins)
+    unused = [name for name in range(bin_count) if name not in used][
+        : max(bin_count - len(used), 0)
+    ]
     seen = set()
     for index, old in enumerate(bins):
-        if old in seen and used < bin_count:
-            bins[index] = -1 - index
-            used += 1
+        if old in seen and unused:
+            bins[index] = unused.pop()
         seen.add(old)
     return bins
 
@@ -75,11 +78,15 @@ def spread(bins: list[int], bin_count: int) -> list[int]:
 def label(
     model: Model, group: PackingGroup, bins: list[int], labelling: Labelling
 ) -> list[int] | None:
-    """A bin number for each item, from any names of bins. None if the domains forbid it."""
+    """A bin number for each item, from bins named 0 and up. None if the domains forbid it."""
     labeller = _Labeller(model, group, bins, labelling)
-    if len(labeller.contents) > len(labelling.numbers):
+    needed = max(bins) + 1 if labelling.rule == "named" else len(labeller.contents)
+    if needed > len(labelling.numbers):
         return None
-    if labelling.rule != "first":
+    if labelling.rule == "named":
+        for name in set(bins):
+            labeller.open(name, labelling.numbers[name])
+    elif labelling.rule != "first":
         labeller.open_by_load(bins)
     values = [0] * len(bins)
     fixed_first = sorted(labelling.order, key=lambda index: not is_fixed(model, group.items[index]))
@@ -122,7 +129,7 @@ class _Labeller:
         for name, weight in zip(bins, self.group.weights[0], strict=True):
             loads[name] += weight
         for name in sorted(loads, key=loads.__getitem__, reverse=self.rule == "fullest"):
-            self._open(name, self.free.pop())
+            self.open(name, self.free.pop())
 
     def place(self, index: int) -> int | None:
         item, kind = self.group.items[index], self.kinds[index]
@@ -134,7 +141,7 @@ class _Labeller:
             holders.pop()
         for at in range(len(self.free) - 1, -1, -1) if holders else ():
             if contains(self.model, item, self.free[at]):
-                self._open(holders.pop(), self.free.pop(at))
+                self.open(holders.pop(), self.free.pop(at))
                 return self._take_place(item, kind)
         return None
 
@@ -145,6 +152,6 @@ class _Labeller:
                 return places.pop(at)[1]
         return None
 
-    def _open(self, name: int, number: int) -> None:
+    def open(self, name: int, number: int) -> None:
         for kind in self.contents.pop(name):
             bisect.insort(self.places[kind], (self.ranks[number], number))

@@ -6,6 +6,8 @@ the bound, and the first yes is optimal.
 
 from collections.abc import Generator, Iterator
 
+import numpy as np
+
 from fzn_solver.engine.builder import Builder
 from fzn_solver.model.problem import Model
 from fzn_solver.native.types import ints
@@ -42,9 +44,9 @@ def _attempt(relaxation: Relaxation, bin_count: int) -> Generator[int, None, boo
     """Searches until the answer is known or no longer wanted. False if it was halted."""
     team = relaxation.team
     # If the items fit any bins, they fit as many of the largest.
-    capacities = sorted(relaxation.capacities[0], reverse=True)[:bin_count]
-    weights = relaxation.group.weights[0]
-    searcher, figures = _new_searcher(team, weights, capacities)
+    sizes, weights = ints(relaxation.capacities[0]), relaxation.group.weights[0]
+    largest = np.argsort(-sizes, kind="stable")[:bin_count]
+    searcher, figures = _new_searcher(team, weights, sizes[largest].tolist())
     work = _SETUP_WORK
     while not relaxation.is_settled and bin_count == _next_bin_count(relaxation):
         before = searcher.engine.work if searcher else 0
@@ -53,7 +55,7 @@ def _attempt(relaxation: Relaxation, bin_count: int) -> Generator[int, None, boo
         if team.is_over:
             return False
         if outcome == SOLUTION and searcher:
-            work += relaxation.offer(searcher.solution()[: len(weights)].tolist())
+            work += relaxation.offer(largest[searcher.solution()[: len(weights)]].tolist())
         work += relaxation.update(bin_count + 1 if outcome == EXHAUSTED else 0)
         yield work
         work = 0

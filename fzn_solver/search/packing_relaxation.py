@@ -85,7 +85,7 @@ class Relaxation:
         return _SYNC_WORK
 
     def offer(self, bins: list[int]) -> int:
-        """Takes a bin for each item, under any names, and returns the work done."""
+        """Takes each item's bin, as an index into `numbers`, and returns the work done."""
         work = self.update()
         bin_count = len(set(bins))
         if bin_count >= self.fewest:

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from fzn_solver.engine.builder import Builder
 from fzn_solver.model.problem import Model
@@ -14,6 +15,9 @@ from fzn_solver.search.complete import free_search
 from fzn_solver.search.packing_relaxation import Relaxation
 from fzn_solver.search.searcher import Brancher, Searcher
 from fzn_solver.search.team import SLICE, Team
+
+if TYPE_CHECKING:
+    from fzn_solver.packing.mixed.packer import MixedPacker
 
 # Shares of time, beside 1 for each general search. The first applies while the model has
 # accepted what it was offered, and so may be little more than its packing.
@@ -44,7 +48,6 @@ class _Effort:
         self.team = team
         self.group = group
         self.may_propose = may_propose
-        self.is_plain = len(group.packings) == 1 and not group.conflicts
         self.relaxation: Relaxation | None = None
         self.is_packing = False
         self._start()
@@ -77,7 +80,7 @@ class _Effort:
         spent = 0
         while spent < _FIRST_TURN and (work := next(steps, None)) is not None:
             spent += work
-        if self.is_plain and not relaxation.is_settled:
+        if self.group.is_plain and not relaxation.is_settled:
             from fzn_solver.search.packing_procedure import packing_procedure
 
             self._add_task(packing_procedure(relaxation), is_packer=False)
@@ -87,27 +90,42 @@ class _Effort:
             self.is_packing = False
 
 
+def _new_packer(relaxation: Relaxation) -> "Packer | MixedPacker":
+    team, group, capacities = relaxation.team, relaxation.group, relaxation.capacities
+    rest = (team.options, team.progress.stop, relaxation.enough)
+    # Propagation may have trimmed a few bins, which a least number of bins will hardly miss.
+    sizes = [team.model.upper[load] for load in group.packings[0].loads]
+    are_alike = sizes.count(max(sizes)) >= len(sizes) * (0.9 if group.count_is_cost else 1)
+    if group.is_plain and are_alike and max(capacities[0]) >= max(group.weights[0]):
+        return Packer(group.weights[0], max(capacities[0]), *rest)
+    from fzn_solver.packing.mixed.packer import MixedPacker
+
+    return MixedPacker(group.weights, capacities, group.conflicts, *rest)
+
+
 def _run_packer(relaxation: Relaxation) -> Iterator[int]:
-    team, weights = relaxation.team, relaxation.group.weights[0]
-    capacity = max(relaxation.capacities[0], default=0)
-    if team.is_over or capacity < max(weights):
+    if relaxation.team.is_over:
         return
-    packer = Packer(weights, capacity, team.options, team.progress.stop, relaxation.enough)
-    offered = packer.bin_count
+    packer = _new_packer(relaxation)
+
+    def offer() -> int:
+        bins = packer.assignment
+        return 0 if bins is None else relaxation.offer(bins.tolist())
+
+    first_count = packer.bin_count  # Of a packing too poor to offer, or of none.
     debt = 0  # Offering takes no more time than packing.
     for work in packer.steps():
         debt -= work
         work += relaxation.update(packer.lower_bound)
-        if packer.bin_count < offered and (debt <= 0 or packer.bin_count <= relaxation.enough):
-            offered = packer.bin_count
-            debt = relaxation.offer(packer.assignment.tolist())
+        is_news = packer.bin_count < min(first_count, relaxation.fewest)
+        if is_news and (debt <= 0 or packer.bin_count <= relaxation.enough):
+            debt = offer()
             work += debt
-        if relaxation.is_settled:
-            yield work
-            return
         packer.enough = relaxation.enough
         yield work
-    yield relaxation.update(packer.lower_bound) + relaxation.offer(packer.assignment.tolist())
+        if relaxation.is_settled:
+            return
+    yield relaxation.update(packer.lower_bound) + offer()
 
 
 def _best_fit(searcher: Searcher, group: PackingGroup) -> Brancher | None:
@@ -133,7 +151,7 @@ def _search_without_symmetry(team: Team, effort: _Effort) -> Iterator[int]:
     It has an engine of its own, since a fixed numbering would hamper neighbourhood search.
     """
     yield _FIRST_TURN
-    while effort.is_plain and effort.is_promising:
+    while effort.group.is_plain and effort.is_promising:
         yield SLICE
     breakers = symmetry_breakers(effort.group, team.options.item_order)
 

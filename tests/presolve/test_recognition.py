@@ -110,6 +110,25 @@ VARIATIONS = {
         PLAIN + "constraint bin[9] = 1 /\\ bin[2] = 2 /\\ bin[7] = 5;" + BY_MAXIMUM,
         None,
     ),
+    # No two of the 9s, 12s and 13 can share a bin, though each dimension alone needs fewer.
+    "two dimensions": (
+        PLAIN + "constraint bin_packing(10, bin, [1, 1, 6, 1, 1, 6, 1, 6, 1, 1, 6]);" + BY_MAXIMUM,
+        8,
+    ),
+    "a clique of conflicts": (
+        PLAIN
+        + """constraint all_different([bin[i] | i in {1, 3, 5, 6, 8, 10}]);
+        constraint forall(i in {1, 3, 5, 6, 8, 10})(bin[i] != bin[2] /\\ bin[4] != bin[i]);"""
+        + BY_MAXIMUM,
+        8,
+    ),
+    "bins of two sizes": (
+        """array[1..n] of var 1..n: bin; array[1..n] of var 0..2 * c: load;
+        constraint forall(b in 1..n - 1)(load[b] <= c);
+        constraint bin_packing_load(load, bin, w);"""
+        + BY_LOADS,
+        5,
+    ),
     "balanced loads": (
         """array[1..n] of var 1..5: bin; array[1..5] of var 0..sum(w): load;
         constraint bin_packing_load(load, bin, w); solve minimize max(load);""",
