@@ -78,7 +78,7 @@ def _sizes(draft, length, most):
 
 
 def _by_shapes(draft, name):
-    length = _length(draft)
+    length = _length(draft) * (3 if draft.is_large and draft.chance(0.2) else 1)
     draw = {
         "v": draft.number,
         "i": draft.number,
