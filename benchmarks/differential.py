@@ -18,16 +18,16 @@ import sys
 import tempfile
 import time
 from collections import Counter
-from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from benchmarks.running import RESULTS, ResultLog, add_common_arguments
 from fzn_solver.cli.registration import write_configuration
 from fzn_solver.native.cache import bounds_checked
-from fzn_solver.native.units import compile_units, missing_units
 from tests.differential.trials import Trial, large_trial, small_trial
 
+ROOT = Path(__file__).parents[1]
 _BATCH = {"small": 500, "large": 10, "gecode": 5}
 _STUCK_SECONDS = 300
 
@@ -42,48 +42,56 @@ def run_trial(kind: str, seed: int, minizinc: str) -> Trial:
         return large_trial(seed, minizinc, environment=dict(os.environ, MZN_SOLVER_PATH=directory))
 
 
-def serve(kind: str, minizinc: str) -> None:
-    """The child: a seed on each line of input, and a verdict on each line of output."""
-    compile_units(missing_units(), lambda _: None)
+def serve(minizinc: str) -> None:
+    """The child: a kind and a seed on each line of input, and a verdict on each line of output."""
     for line in sys.stdin:
         faulthandler.dump_traceback_later(_STUCK_SECONDS, exit=True)
+        kind, seed = line.split()
         started = time.process_time()
-        trial = run_trial(kind, int(line), minizinc)
+        trial = run_trial(kind, int(seed), minizinc)
         trial.counts["cpu seconds"] = time.process_time() - started
+        faulthandler.cancel_dump_traceback_later()
         print(json.dumps([trial.counts, trial.faults]), flush=True)
 
 
-def verdicts(
-    kind: str, minizinc: str = "minizinc", root: Path = Path(__file__).parents[1]
-) -> Iterator[Any]:
-    """A coroutine: send it a seed, and get that trial's counts and faults. `root` has the code."""
-    command = [sys.executable, "-m", "benchmarks.differential", kind, "--serve"]
-    seed = yield
-    while True:
-        with subprocess.Popen(
-            [*command, "--minizinc", minizinc],
-            cwd=root,
-            env=dict(os.environ, PYTHONPATH=str(root)),
+class Worker:
+    """A child process that runs trials on the code under `root`, started again after a crash."""
+
+    def __init__(self, minizinc: str = "minizinc", root: Path = ROOT) -> None:
+        self._command = [sys.executable, "-m", "benchmarks.differential", "small", "--serve"]
+        self._command += ["--minizinc", minizinc]
+        self._root = root
+        self._child: Any = None
+
+    def run(self, kind: str, seed: int) -> tuple[dict[str, float], list[str]]:
+        """The trial's counts and faults."""
+        self._child = self._child or subprocess.Popen(
+            self._command,
+            cwd=self._root,
+            env=dict(os.environ, PYTHONPATH=str(self._root), OPENBLAS_NUM_THREADS="1"),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,
-        ) as child:
-            while True:
-                print(seed, file=child.stdin, flush=True)
-                if not (line := child.stdout.readline()):
-                    break
-                seed = yield json.loads(line)
-        seed = yield {}, [f"crash or hang: exit code {child.returncode}"]
+        )
+        print(kind, seed, file=self._child.stdin, flush=True)
+        if line := self._child.stdout.readline():
+            return json.loads(line)
+        return {}, [f"crash or hang: exit code {self.close()}"]
 
+    def run_batch(self, kind: str, seeds: range) -> dict[str, Any]:
+        counts, faults = Counter(models=len(seeds)), {}
+        for seed in seeds:
+            new_counts, new_faults = self.run(kind, seed)
+            counts.update(new_counts)
+            if new_faults:
+                faults[str(seed)] = new_faults[0]
+        return {"counts": counts, "faults": faults}
 
-def run_batch(worker: Any, seeds: range) -> dict[str, Any]:
-    counts, faults = Counter(models=len(seeds)), {}
-    for seed in seeds:
-        new_counts, new_faults = worker.send(seed)
-        counts.update(new_counts)
-        if new_faults:
-            faults[str(seed)] = new_faults[0]
-    return {"counts": counts, "faults": faults}
+    def close(self) -> int | None:
+        child, self._child = self._child, None
+        if child:
+            child.communicate()
+        return child and child.returncode
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -105,21 +113,17 @@ def main() -> int:
     arguments = parse_arguments()
     kind = arguments.kind
     if arguments.serve:
-        serve(kind, arguments.minizinc)
+        serve(arguments.minizinc)
         return 0
     if arguments.show is not None:
         trial = run_trial(kind, arguments.show, arguments.minizinc)
         print(trial.text, f"% {dict(trial.counts)}", *trial.faults, sep="\n")
         return bool(trial.faults)
-    log, worker = (
-        ResultLog(arguments.log, arguments.pause_after),
-        verdicts(kind, arguments.minizinc),
-    )
-    next(worker)
+    log, worker = ResultLog(arguments.log, arguments.pause_after), Worker(arguments.minizinc)
     counts, end = Counter(faults=0), arguments.first_seed + arguments.models
     for first in range(arguments.first_seed, end, _BATCH[kind]):
         seeds = range(first, min(end, first + _BATCH[kind]))
-        batch = log.measure(f"{kind} {seeds}", lambda seeds=seeds: run_batch(worker, seeds))
+        batch = log.measure(f"{kind} {seeds}", partial(worker.run_batch, kind, seeds))
         if batch is None:
             print("Paused: run the same command to resume.")
             break

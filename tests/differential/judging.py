@@ -1,6 +1,7 @@
 """Solves FlatZinc text in this process, and compares the answer with what is known."""
 
 import threading
+import time
 from collections import Counter
 from dataclasses import dataclass, field
 
@@ -35,6 +36,22 @@ def cost_sign(model):
     return -1 if model.goal == "maximize" else 1
 
 
+def solve_within(model, options, progress, seconds):
+    """The limit is on CPU time, so neither a busy machine nor a cold cache cuts a solve short."""
+    deadline, is_done = time.process_time() + seconds, threading.Event()
+
+    def watch():
+        while not is_done.wait(0.05):
+            if time.process_time() > deadline:
+                progress.request_stop()
+
+    threading.Thread(target=watch).start()
+    try:
+        return solve(model, options, progress)
+    finally:
+        is_done.set()
+
+
 def stow_answer(draft, text, options, seconds):
     model = parse_model(text)
     checker, answer, sign = Checker(model), Answer(), cost_sign(model)
@@ -52,12 +69,7 @@ def stow_answer(draft, text, options, seconds):
             progress.request_stop()
 
     progress = Progress(on_solution)
-    timer = threading.Timer(seconds, progress.request_stop)
-    timer.start()
-    try:
-        answer.status = solve(model, options, progress)
-    finally:
-        timer.cancel()
+    answer.status = solve_within(model, options, progress, seconds)
     answer.is_complete = answer.status in (Status.COMPLETE, Status.UNSATISFIABLE)
     answer.bound = None if progress.bound is None else sign * progress.bound
     answer.statistics = progress.statistics()

@@ -1,7 +1,5 @@
 """The smallest case of each kind of fault that random models or a review have turned up."""
 
-import threading
-
 import pytest
 
 from fzn_solver.flatzinc.reader import parse_model
@@ -9,7 +7,8 @@ from fzn_solver.model.problem import VALUE_CHOICES
 from fzn_solver.options import Options
 from fzn_solver.presolve.pipeline import presolve
 from fzn_solver.search.progress import Progress, Status
-from fzn_solver.search.solve import solve
+from tests.differential.judging import solve_within
+from tests.differential.trials import shuffled_turns
 
 
 def solutions_of(text, **flags):
@@ -17,12 +16,7 @@ def solutions_of(text, **flags):
     model, rows = parse_model(text), []
     shown = [output.variables[0] for output in model.outputs]
     progress = Progress(lambda values: rows.append(tuple(values[shown].tolist())))
-    timer = threading.Timer(120, progress.request_stop)
-    timer.start()
-    try:
-        return solve(model, Options(**flags), progress), rows
-    finally:
-        timer.cancel()
+    return solve_within(model, Options(**flags), progress, seconds=5), rows
 
 
 @pytest.mark.parametrize("learning", [False, True])
@@ -46,3 +40,16 @@ def test_a_packing_of_only_fixed_items_still_singles_out_their_bins():
         solve satisfy;"""
     group = presolve(parse_model(text), Options(), print).groups[0]
     assert group.bin_classes == [[3, 4]]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_relaxation_without_heuristics_or_a_search_annotation(seed):
+    names = [f"x{index}" for index in range(6)]
+    text = "".join(f"var 1..6: {name};" for name in names)
+    text += f"""var 0..200: cost :: output_var;
+        constraint stow_all_different([{",".join(names)}]);
+        constraint int_lin_eq([1,2,3,4,5,6,-1], [{",".join(names)},cost], 0);
+        solve :: relax_and_reconstruct([{",".join(names)}], 50) minimize cost;"""
+    with shuffled_turns(seed):
+        status, rows = solutions_of(text, heuristics=False)
+    assert (status, rows[-1]) == (Status.COMPLETE, (56,))

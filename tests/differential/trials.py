@@ -18,7 +18,7 @@ from tests.differential.generator import large_draft, random_options, small_draf
 from tests.differential.judging import Answer, brute_force_answer, cost_sign, fault, stow_answer
 from tests.differential.writing import flatzinc_text, output_variables
 
-_SMALL_SECONDS = 30  # Only a solver that is stuck needs this long.
+_SMALL_SECONDS = 5  # Only a solver that is stuck needs this long.
 _FLAG_SETS = 4
 _COUNTED_STATISTICS = ("failures", "nogoods", "restarts", "deletedNogoods", "neighbourhoods")
 
@@ -87,7 +87,7 @@ def small_trial(seed):
     return trial
 
 
-def large_trial(seed, minizinc=None, seconds=1.0, environment=None):
+def large_trial(seed, minizinc=None, seconds=0.5, environment=None):
     """Several flag sets against each other and the planted solution.
 
     Given a MiniZinc binary, also against Gecode, and once through Stow's own library.
@@ -101,13 +101,13 @@ def large_trial(seed, minizinc=None, seconds=1.0, environment=None):
     answers = [(options, answer) for options, answer in answers if answer]
     references = [_planted_answer(draft)]
     if minizinc:
-        gecode = minizinc_answer(draft, [minizinc, *GECODE], 2 * seconds)
+        gecode = minizinc_answer(draft, [minizinc, *GECODE], 6 * seconds)
         if gecode.violation:
             trial.counts["gecode failed"] += 1
         else:
             trial.counts["gecode finished"] += gecode.is_complete
             references.append(gecode)
-            stow = minizinc_answer(draft, [minizinc, "--solver", "stow"], 4 * seconds, environment)
+            stow = minizinc_answer(draft, [minizinc, "--solver", "stow"], 6 * seconds, environment)
             answers.append((Options(all_solutions=draft.model.goal == "satisfy"), stow))
     for known in references + [answer for _, answer in answers]:
         for options, answer in answers:
