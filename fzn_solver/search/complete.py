@@ -1,11 +1,11 @@
 """The tasks that search the whole problem, and so can prove an optimum or find every solution."""
 
-import itertools
+import random
 from collections.abc import Callable, Iterator
 
 from fzn_solver.engine.builder import Builder
 from fzn_solver.model.problem import Restart
-from fzn_solver.native.types import ints
+from fzn_solver.native.types import Ints, ints
 from fzn_solver.search.restarts import run_lengths
 from fzn_solver.search.searcher import Branching, Searcher
 from fzn_solver.search.state import (
@@ -68,34 +68,40 @@ def annotated_search(team: Team, *, learning: bool) -> Iterator[int]:
         searcher.restart(branching)
 
 
-def branching_styles(team: Team, searcher: Searcher) -> list[Branching]:
-    """Activity takes every other run; the annotation and the packing branchers share the rest."""
-    learning = team.learning
-    informed = (
-        [searcher.branching(team.model.phases, learning=learning)] if team.model.phases else []
-    )
+def informed_branchings(team: Team, searcher: Searcher) -> list[Branching]:
+    """The model's annotation, if it has one, and then the branchers that know its packings."""
+    phases, learning = team.model.phases, team.learning
+    informed = [searcher.branching(phases, learning=learning)] if phases else []
     for make_brancher in team.brancher_makers:
         if brancher := make_brancher(searcher):
             informed.append(searcher.branching(brancher=brancher, learning=learning))
-    plain = searcher.branching(learning=learning)
-    return [style for each in informed for style in (each, plain)] or [plain]
+    return informed
 
 
 def free_search(
     team: Team, variant: int = 0, post_more: Callable[[Builder], None] | None = None
 ) -> Iterator[int]:
-    """Restarts often, changing style. A `variant` above zero differs, for a further thread."""
+    """Restarts often, with activity in every other run. A `variant` differs, for a thread.
+
+    While solutions improve, it often searches near the best one or with the packing branchers.
+    Once they stop, that would only distract the modeller's order and activity from a proof.
+    """
     searcher = team.new_searcher(post_more)
-    styles = branching_styles(team, searcher)
-    if variant:
-        searcher.search.decay = (0.95, 0.85, 0.99)[variant % 3]
-        styles = styles[1:2] * variant + styles
-    searcher.begin(styles[0], learning=team.learning)
-    lengths = run_lengths(team.model.restart or _FREE_RESTART)
-    for turn in itertools.count():
-        failures = next(lengths)
-        for style in styles:
-            is_guided = team.best is not None and (len(style.order) == 0 or turn % 2 == 1)
-            searcher.follow(team.best if is_guided and (turn + variant) % 4 != 3 else None)
-            searcher.restart(style)
+    plain = searcher.branching(learning=team.learning)
+    informed = informed_branchings(team, searcher) or [plain]
+    searcher.search.decay = (0.95, 0.85, 0.99)[variant % 3]
+    searcher.begin(plain, learning=team.learning)
+    generator = random.Random(team.options.seed + variant)
+    record, fruitful = team.cost, 0
+    for turn, failures in enumerate(run_lengths(team.model.restart or _FREE_RESTART)):
+        if team.cost < record or team.best is None:
+            record, fruitful = team.cost, turn
+        period = 2 if turn < 2 * fruitful + 10 else 8
+        runs: list[tuple[Branching, Ints | None]] = [(informed[0], None), (plain, None)]
+        # Luby's long runs come at regular turns, so chance spreads them over the styles.
+        if generator.randrange(period) == 0 and turn > 0:
+            runs = [(generator.choice(informed[1:] or informed), None), (plain, team.best)]
+        for branching, guide in runs[1:] if variant % 2 and turn % 4 != 3 else runs:
+            searcher.follow(guide)
+            searcher.restart(branching)
             yield from _run(team, searcher, failures, is_free=True)

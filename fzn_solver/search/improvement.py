@@ -16,7 +16,7 @@ from fzn_solver.model.problem import Phase
 from fzn_solver.native.intrinsics import INFINITY
 from fzn_solver.native.types import Ints
 from fzn_solver.presolve.findings import FoundPacking, Presolved
-from fzn_solver.search.complete import branching_styles
+from fzn_solver.search.complete import informed_branchings
 from fzn_solver.search.neighbourhoods import (
     Neighbourhood,
     annotated_neighbourhood,
@@ -65,7 +65,7 @@ def _repair_styles(
     team: Team, searcher: Searcher, pools: list[Ints]
 ) -> list[tuple[Branching, bool]]:
     """Branchings, each with whether it prefers the values of the current solution."""
-    branchings = list({id(each): each for each in branching_styles(team, searcher)}.values())
+    branchings = [searcher.branching(learning=team.learning), *informed_branchings(team, searcher)]
     styles = [(each, is_guided) for each in branchings for is_guided in (False, True)]
     for pool in pools[:1]:
         phase = Phase(pool.tolist(), "first_fail", LEAST_COST)
