@@ -9,11 +9,14 @@ from fzn_solver.packing.heuristics.slack import fill_bins, start_filling
 
 STEP_WORK = 2_000_000
 _FILLING_NODES = 1000
+_MOST_FILLING_WORK = 200_000_000  # Each bin takes a pass over the items.
 _FIRST_PATIENCE = 4_000_000
 _PATIENCE_BY_ITEM = 4000
 
 
 def fill_tightly(record: Record) -> Iterator[int]:
+    if len(record.weights) * record.bin_count > _MOST_FILLING_WORK:
+        return
     filling = start_filling(record.weights, record.capacity, _FILLING_NODES)
     while filling.left:
         work = fill_bins(filling, STEP_WORK)
