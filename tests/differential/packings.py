@@ -34,7 +34,23 @@ class RandomPacking:
         self.scale = rng.choice([1000, 10**9, 10**12, 10**16]) if draft.is_extreme else 1
         self.capacity = rng.choice([6, 10, 12, 20, 30, 100]) * self.scale
         self.bins, self.weights, self.loads = [], [], []
-        self._add_items()
+        if draft.is_large and draft.chance(0.5):
+            self._cut_bins()
+        else:
+            self._add_items()
+
+    def _cut_bins(self):
+        """Items that fill some bins almost exactly, so any bound that is too high is wrong."""
+        rng, filled = self.rng, self.rng.randint(4, 12)
+        self.capacity = rng.choice([30, 100, 1000, 10000])
+        self.numbers = range(self.first, self.first + filled + 2)
+        pieces = []
+        for number in self.numbers[:filled]:
+            parts = [rng.uniform(1, rng.choice([1.5, 4])) for _ in range(rng.choice([2, 3, 3, 4]))]
+            pieces += [(int(self.capacity * part / sum(parts)), number) for part in parts]
+        for weight, number in rng.sample(pieces, len(pieces)):
+            self.bins.append(self.draft.new_variable(self.numbers, number))
+            self.weights.append(weight)
 
     def _add_items(self):
         draft, rng = self.draft, self.rng
@@ -115,7 +131,8 @@ class RandomPacking:
         for column, most in zip(
             zip(*rows, strict=True), self._capacities(self.capacity), strict=True
         ):
-            opened.append(draft.new_variable([0, 1], 1))
+            is_used = any(draft.planted[cell] for cell in column)
+            opened.append(draft.new_variable([0, 1], int(is_used)))
             draft.post("int_lin_le", [*self.weights, -most], [*column, opened[-1]], 0)
         return opened
 
@@ -156,7 +173,7 @@ class RandomPacking:
         return define(self.draft, "stow_nvalue", self._counted_items(), ranges=self._count_domain())
 
     def count_limit(self):
-        limit = self.draft.new_variable(self.numbers, self.numbers[-1])
+        limit = self.draft.new_variable(self.numbers, max(self.draft.planted[x] for x in self.bins))
         for item in self._counted_items():
             if self.draft.chance(0.8):
                 self.draft.post("int_lin_le", [1, -1], [item, limit], 0)
