@@ -32,6 +32,7 @@ _TRIGGER, _BLOCKER_HEAD, _BLOCKER_VALUE, _CLAUSE, _WATCHER_WORDS = range(5)
 _START, _SIZE, _CAPACITY, _LIST_WORDS = range(4)
 _BUCKET_BITS = 7
 _KEPT_GLUE = 3
+GRACE = 30_000  # In conflicts.
 
 
 @inline
@@ -177,7 +178,7 @@ def _is_kept(words: Ints, used_since: int) -> bool:
     """Nogoods of low glue are the likeliest to serve again, so they get longer to do so."""
     if words[GLUE] == PERMANENT:
         return True
-    grace = 30000 if words[GLUE] <= _KEPT_GLUE else 0
+    grace = GRACE if words[GLUE] <= _KEPT_GLUE else 0
     return words[LAST_USE] + grace >= used_since
 
 

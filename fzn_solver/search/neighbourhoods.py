@@ -9,8 +9,8 @@ import numpy as np
 from fzn_solver.model.problem import Model
 from fzn_solver.native.types import Ints, ints, zeros
 from fzn_solver.presolve.findings import FoundPacking
+from fzn_solver.search.cost_terms import cost_terms
 from fzn_solver.search.links import Links, find_links, walk_links
-from fzn_solver.search.preferences import cost_terms
 
 
 @dataclass
@@ -84,10 +84,10 @@ class _Blame:
     """Picks the terms of the objective by how far they are above their least."""
 
     def __init__(self, model: Model, root: Ints, random: np.random.Generator) -> None:
-        terms = cost_terms(model)
+        terms, _ = cost_terms(model)
         self.random = random
         self.variables = ints(list(terms))
-        self.costs = np.array(list(terms.values()))
+        self.costs = np.array(list(terms.values()), float)
         self.best = np.where(
             self.costs > 0, root[4 * self.variables], -root[4 * self.variables + 1]
         )

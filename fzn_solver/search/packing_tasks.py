@@ -36,9 +36,18 @@ def add_packing_tasks(team: Team, presolved: Presolved) -> None:
     # An annotation fixes the first solution of a satisfaction problem, but not its refutation.
     may_propose = is_free or (team.model.objective is not None and team.options.heuristics)
     efforts = [_Effort(team, group, may_propose) for group in groups[:_MOST_GROUPS]]
+    if team.model.objective is not None:
+        team.add_task(_bound_costs(team, groups))
     team.brancher_makers.append(lambda searcher: _best_fit(searcher, groups[0]))
     if is_free and (groups[0].bin_classes or groups[0].item_classes):
         team.add_task(_search_without_symmetry(team, efforts[0]))
+
+
+def _bound_costs(team: Team, groups: list[PackingGroup]) -> Iterator[int]:
+    yield _FIRST_TURN
+    from fzn_solver.search.packing_costs import bound_costs
+
+    yield from bound_costs(team, groups)
 
 
 class _Effort:

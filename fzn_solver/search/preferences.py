@@ -5,41 +5,14 @@ import numpy as np
 from fzn_solver.model.problem import Model, Phase
 from fzn_solver.native.intrinsics import INFINITY
 from fzn_solver.native.types import Ints
-
-_DEEPEST_DEFINITION = 3
-
-
-def cost_terms(model: Model) -> dict[int, float]:
-    """What a unit of each variable adds to the cost, through the equations that define it."""
-    if model.objective is None:
-        return {}
-    equations = [arguments for name, arguments in model.constraints if name == "int_lin_eq"]
-    terms = {model.objective: -1.0 if model.goal == "maximize" else 1.0}
-    fresh = {model.objective}
-    seen = set(fresh)
-    for _ in range(_DEEPEST_DEFINITION):
-        defined, fresh = fresh, set()
-        for coefficients, variables, _ in equations:
-            if defined.isdisjoint(variables) or len(seen.intersection(variables)) != 1:
-                continue
-            [whole] = defined.intersection(variables)
-            if not (own := coefficients[variables.index(whole)]):
-                continue
-            scale = -terms.pop(whole) / own
-            parts = dict(zip(variables, coefficients, strict=True))
-            del parts[whole]
-            terms.update({part: scale * coefficient for part, coefficient in parts.items()})
-            defined.remove(whole)
-            seen.update(parts)
-            fresh.update(model.auxiliary.intersection(parts))
-    return terms
+from fzn_solver.search.cost_terms import cost_terms
 
 
 def preferred_values(model: Model, domains: Ints) -> Ints:
     """A value for each variable of an engine: a bound, or near zero where that is missing."""
     lower, upper = domains[::4], -domains[1::4]
     values = lower.copy()
-    high = [variable for variable, cost in cost_terms(model).items() if cost < 0]
+    high = [variable for variable, cost in cost_terms(model)[0].items() if cost < 0]
     high += [model.objective] if model.objective is not None and model.goal == "maximize" else []
     values[high] = upper[high]
     values = np.where(np.abs(values) == INFINITY, np.clip(0, lower, upper), values)

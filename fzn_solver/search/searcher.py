@@ -70,7 +70,6 @@ class Searcher:
             ceiling=INFINITY,
             probe=INFINITY,
             model_words=engine.clauses_size,
-            next_deletion=3000,
         )
         self._prepare_variables()
 

@@ -50,13 +50,13 @@ class Search(Struct):
     is_guided: bool
 
     model_words: int  # Of `clauses`, before any was learned.
-    next_deletion: int
+    next_deletion: int  # Comes at this conflict, or when `clauses` passes `most_words`.
+    most_words: int
     deleted: int
     nodes: int
     failures: int
     backjumps: int
     learned: int
-    learned_words: int
     glue_total: int  # Of the nogoods, and the depths at which they were learned.
     depth_total: int
     peak_depth: int

@@ -3,6 +3,7 @@
 from fzn_solver.engine.analysis import analyse_conflict
 from fzn_solver.engine.changes import enforce, fail
 from fzn_solver.engine.clauses import (
+    GRACE,
     PERMANENT,
     add_clause,
     delete_nogoods,
@@ -47,10 +48,11 @@ def _delete_stale_nogoods(engine: Engine, search: Search) -> None:
     search.next_deletion = engine.conflicts + _DELETION_INTERVAL
     window = min(_DELETION_INTERVAL + engine.conflicts // 16, 8 * _DELETION_INTERVAL)
     if engine.clauses_size - search.model_words > _MOST_LEARNED_WORDS:
-        window = 0
+        window = -GRACE
     search.deleted += engine.nogood_count
     delete_nogoods(engine, engine.conflicts - window)
     search.deleted -= engine.nogood_count
+    search.most_words = engine.clauses_size + _MOST_LEARNED_WORDS
 
 
 @compiled
@@ -64,7 +66,6 @@ def _backjump(engine: Engine, search: Search) -> bool:
     search.learned += 1
     search.glue_total += glue
     search.depth_total += engine.level
-    search.learned_words += engine.nogood_size
     _retreat(engine, search, level)
     engine.cause = GIVEN
     clause = 0
@@ -73,7 +74,8 @@ def _backjump(engine: Engine, search: Search) -> bool:
         clause = add_clause(engine, engine.nogood[: engine.nogood_size], glue)
         engine.cause = CLAUSE
     search.is_in_conflict = not enforce(engine, engine.nogood[0], engine.nogood[1], clause)
-    if engine.conflicts >= search.next_deletion and not search.is_in_conflict:
+    is_due = engine.conflicts >= search.next_deletion or engine.clauses_size > search.most_words
+    if is_due and not search.is_in_conflict:
         _delete_stale_nogoods(engine, search)
     return True
 
