@@ -74,7 +74,8 @@ class Folded(Struct):
     heavy_counts: Ints  # Those heavy items: at odd capacities, RAD2 is not quite symmetric.
     half_bins: int  # Two for each heavy item, and one for each of exactly half the capacity.
     total: int  # sum(count * value)
-    negative: int  # The negative counts, added up and negated.
+    positive: int  # The sum of the positive counts.
+    negative: int  # Of the others, negated.
     weights: Ints  # Scratch: the instance before folding.
     copies: Ints
 
@@ -89,7 +90,7 @@ def fold(folded: Folded, residue: Residue, capacity: int) -> None:
     weights = folded.weights
     heavy = 0
     light = write_reduction(residue, capacity, weights, folded.copies) - 1
-    size = half_bins = total = negative = 0
+    size = half_bins = total = positive = negative = 0
     while heavy <= light:
         value = min(weights[light], capacity - weights[heavy])
         if 2 * value == capacity:
@@ -108,10 +109,12 @@ def fold(folded: Folded, residue: Residue, capacity: int) -> None:
             folded.counts[size] = count - heavy_count
             folded.heavy_counts[size] = heavy_count
             total += (count - heavy_count) * value
+            positive += max(0, count - heavy_count)
             negative += max(0, heavy_count - count)
             size += 1
     folded.capacity = capacity
     folded.size = size
     folded.half_bins = half_bins
     folded.total = total
+    folded.positive = positive
     folded.negative = negative

@@ -154,5 +154,7 @@ def estimated_work(parameters: Parameters, folded: Folded) -> int:
     if folded.capacity > FULL_CAPACITY:
         return 20 + 3 * parameters.count * (folded.size + 4)
     if function in (FS1, VB2):
-        return 20 + ((parameters.count + 16) * (folded.size + 8) >> 2)
-    return 20 + parameters.count * (2 + highest_bit(quotient(folded.capacity, parameters.first)))
+        return 20 + ((parameters.count + 32) * (folded.size + 8) >> 2)
+    steps = quotient(folded.capacity, parameters.first)
+    with_leaps = (folded.capacity >> 2) + 2 * steps * steps
+    return 20 + min(with_leaps, parameters.count * (2 + highest_bit(steps)) >> 1)

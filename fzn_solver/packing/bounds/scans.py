@@ -110,27 +110,46 @@ def _tabulate_overhang(scan: Scan, folded: Folded) -> None:
     scan.has_overhang = True
 
 
+@inline
+def _ramp_sum(overhang: Ints, largest: int, parameter: int, ramp: int) -> int:
+    total = 0
+    end = parameter
+    while end < largest:
+        total += overhang[end - ramp] - overhang[end]
+        end += parameter
+    return total + overhang[end - ramp] if end - ramp < largest else total
+
+
 @compiled
 def _scan_table(scan: Scan, folded: Folded, parameters: Parameters) -> None:
-    """CCM1 and BJ1 rise along a ramp before each multiple of the parameter: two look-ups each."""
+    """CCM1 and BJ1 rise along a ramp before each multiple of the parameter: two look-ups each.
+
+    While the capacity keeps its number of steps, the sums change slowly. In CCM1 each heavy item
+    gains at most one in all, and in BJ1 each item gains at most `steps + 1` a parameter. So the
+    scan leaps as far as its deficit cannot be made up.
+    """
     if not scan.has_overhang:
         _tabulate_overhang(scan, folded)
-    overhang = scan.overhang
     largest = folded.values[folded.size - 1] if folded.size else 0
-    steps = folded.capacity
-    for parameter in range(parameters.first, parameters.first + parameters.count):
-        if steps * parameter > folded.capacity:
-            steps = quotient(folded.capacity, parameter)
-        ramp = (steps + 1) * parameter - folded.capacity if parameters.function == BJ1 else 1
-        total = 0
-        end = parameter
-        while end < largest:
-            total += overhang[end - ramp] - overhang[end]
-            end += parameter
-        if end - ramp < largest:
-            total += overhang[end - ramp]
-        if _offer(scan, folded, parameters.function, parameter, total, steps * ramp):
-            return
+    is_bj1 = parameters.function == BJ1
+    parameter = parameters.first
+    end = parameter + parameters.count
+    while parameter < end:
+        steps = quotient(folded.capacity, parameter)
+        last = min(quotient(folded.capacity, steps), end - 1)
+        slope = 2 * (folded.positive + folded.negative) * (steps + 1) + 1
+        while parameter <= last:
+            ramp = (steps + 1) * parameter - folded.capacity if is_bj1 else 1
+            total = _ramp_sum(scan.overhang, largest, parameter, ramp)
+            if _offer(scan, folded, parameters.function, parameter, total, steps * ramp):
+                return
+            deficit = (2 * scan.bound - folded.half_bins) * steps * ramp - 2 * total
+            if is_bj1 and deficit >= slope:
+                parameter += quotient(deficit, slope)
+            elif not is_bj1 and deficit >= 2 * folded.negative:
+                break
+            parameter += 1
+        parameter = last + 1
 
 
 @compiled

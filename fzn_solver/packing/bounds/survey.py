@@ -57,7 +57,7 @@ def prepare_reduction(survey: Survey, residue: Residue, reduction: int) -> bool:
         return False
     fold(survey.folded, residue, capacity)
     survey.scan.has_overhang = False
-    survey.work += 30 + 6 * (residue.weight_count + residue.room_count)
+    survey.work += 30 + 8 * (residue.weight_count + residue.room_count)
     return True
 
 
