@@ -40,7 +40,7 @@ class Result:
             self.solutions.append(json.dumps(message["output"].get("json", {})))
             self.extras += [{}] * (len(self.solutions) - len(self.extras))
         elif message["type"] == "checker":
-            self.extras.append({"_checker": message["output"].get("raw", "")})
+            self.extras.append({"_checker": message.get("output", {}).get("raw", "")})
         elif message["type"] == "status":
             self.status = message["status"]
         elif message["type"] == "error":

@@ -33,8 +33,8 @@ FAULTS = (
     Fault(
         "propagator: a product's factor is rounded one too high",
         "propagators/product.py",
-        "-(-least // divisor)",
-        "least // divisor + 1",
+        "return -(-dividend // divisor)",
+        "return dividend // divisor + 1",
     ),
     Fault(
         "propagator: cumulative refuses a task that fits exactly",
