@@ -113,11 +113,11 @@ class Packer:
                 yield work
 
     def _search(self) -> Iterator[int]:
+        from fzn_solver.native.randomness import random_state
         from fzn_solver.packing.heuristics.improvement import fill_tightly, search_locally
-        from fzn_solver.packing.heuristics.randomness import random_stream
 
         yield from fill_tightly(self._record)
-        stream = random_stream(self._options.seed)
+        stream = random_state(self._options.seed)
         local_search = search_locally(self._record, stream, _LOCAL_SEARCH_WORK)
         yield from up_to(_WORK_BEFORE_LP, local_search)
         if self._may_use_lp():

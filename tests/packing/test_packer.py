@@ -93,6 +93,10 @@ def test_proves_an_optimum_above_the_lp_bound():
     assert finished(weights, capacity).lower_bound == fewest_bins(weights, capacity) == 4
 
 
+def printed_by(script):
+    return subprocess.check_output([sys.executable, "-c", script], text=True).split()
+
+
 def test_an_easy_instance_never_imports_highs():
     script = """
 import sys
@@ -101,5 +105,20 @@ packer = Packer([5, 5, 4, 4, 3, 3, 3, 3], 10, Options(), zeros(1))
 list(packer.steps())
 print(packer.bin_count, "highspy" in sys.modules)
 """
-    result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert result.stdout.split() == ["3", "False"], result.stderr
+    assert printed_by(script) == ["3", "False"]
+
+
+def test_the_lp_works_in_a_program_that_has_used_highs_with_several_threads():
+    script = """
+import highspy
+from fzn_solver.packing.packer import Options, Packer, zeros
+highs = highspy.Highs()
+highs.silent()
+highs.setOptionValue("threads", 3)
+highs.addVariable()
+highs.run()
+packer = Packer([13, 13, 12, 11, 9, 7, 6, 4], 25, Options(heuristics=False), zeros(1))
+list(packer.steps())
+print(packer.lower_bound)
+"""
+    assert printed_by(script) == ["4"]

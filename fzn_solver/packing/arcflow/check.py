@@ -1,8 +1,8 @@
 """The feasibility check by the Arc-Flow bound (Cambazard and O'Sullivan 2010), at search nodes.
 
-The LP is solved in Python, on the reduction in which no two virtual items share a bin. The item
-values that refuted one node are tried on later ones first, without leaving compiled code: the
-unpacked items cannot be worth more than the best knapsacks of the bins' rooms.
+The LP is solved in Python. The item values that refuted one node are tried on later ones first,
+without leaving compiled code: the unpacked items cannot be worth more than the best knapsacks
+of the bins' rooms.
 """
 
 import ctypes
@@ -18,10 +18,9 @@ from fzn_solver.engine.history import because, past_lower
 from fzn_solver.engine.state import LAST, Engine
 from fzn_solver.native.functions import compiled, entry
 from fzn_solver.native.intrinsics import call_address, element_address, quotient
-from fzn_solver.native.types import Ints, Struct, zeros
+from fzn_solver.native.types import Struct
 from fzn_solver.options import Options
 from fzn_solver.packing.arcflow.pricing import Pricing, estimate, fill_table, suits_lp
-from fzn_solver.packing.bounds.instances import R0, RMAX, reduced_capacity, write_reduction
 from fzn_solver.packing.bounds.reductions import Reducer, make_reducer, reduce_packing
 from fzn_solver.packing.budget import Budget, charge, make_budget, may_run
 from fzn_solver.packing.state import UNPACKED_COUNT, Packing, because_packing
@@ -39,13 +38,8 @@ _REUSE_REWARD = 16
 class ArcflowCheck(Struct):
     packing: Packing
     reducer: Reducer
-    reduction: int
-    # The reduced instance that the callback bounds.
-    weights: Ints
-    copies: Ints
-    callback: int  # Takes that instance's size and capacity, and returns a bound.
+    callback: int  # Takes the address of the stop flag, and returns a bound for the residue.
     callback_work: int
-    stop_address: int
     budget: Budget
     has_values: bool
     values: Pricing  # With a kind for each weight of the packing.
@@ -81,7 +75,6 @@ def _bins_missing(engine: Engine, check: ArcflowCheck, bin_count: int) -> int:
     may_solve = may_run(engine, check.budget)
     if not (may_reuse or may_solve):
         return 0
-    residue = check.reducer.residue
     work = reduce_packing(engine, check.packing, check.reducer, bin_count)
     if may_reuse:
         is_refuted = _old_values_refute(check)
@@ -92,10 +85,8 @@ def _bins_missing(engine: Engine, check: ArcflowCheck, bin_count: int) -> int:
     if not may_solve:
         return 0
     check.runs += 1
-    check.stop_address = element_address(engine.stop, 0)
-    capacity = reduced_capacity(residue, check.reduction)
-    size = write_reduction(residue, capacity, check.weights, check.copies)
-    missing = max(0, call_address(check.callback, size, capacity) - residue.room_count)
+    bound = call_address(check.callback, element_address(engine.stop, 0), 0)
+    missing = max(0, bound - check.reducer.residue.room_count)
     charge(engine, check.budget, work + check.callback_work, _LP_REWARD * min(missing, 1))
     check.budget.credit -= _LP_SURCHARGE * check.callback_work
     return missing
@@ -142,13 +133,12 @@ def _bound_by_lp(check: ArcflowCheck, statistics: dict[str, int]) -> Callable[[i
         weights = check.packing.weights >> check.reducer.shift
         return NodeBounder(weights[weights > 0], capacity_at_root >> check.reducer.shift)
 
-    def bound(size: int, capacity: int) -> int:
-        residue, stop = check.reducer.residue, ctypes.c_int64.from_address(check.stop_address)
+    def bound(stop_address: int, _: int) -> int:
+        stop = ctypes.c_int64.from_address(stop_address)
         check.callback_work = 1
         try:
             bounder = node_bounder()
-            weights = check.weights[:size].repeat(check.copies[:size])
-            for work in bounder.solve(weights, capacity, residue):
+            for work in bounder.solve(check.reducer.residue):
                 check.callback_work += work
                 is_overdue = check.callback_work > _LONGEST_LP and not check.budget.is_unlimited
                 if stop.value or is_overdue:
@@ -170,13 +160,9 @@ def add_arcflow_check(builder: Builder, packing: Packing) -> None:
     is_wanted = is_forced or (options.bound == "auto" and len(packing.items) >= _FEWEST_ITEMS)
     if not (is_wanted and suits_lp(packing.weights)):
         return
-    size = len(packing.items) + len(packing.loads)
     check = ArcflowCheck(
         packing=packing,
         reducer=make_reducer(packing),
-        reduction=RMAX if options.all_reductions else R0,
-        weights=zeros(size),
-        copies=zeros(size),
         budget=make_budget(is_forced),
         reuse_budget=make_budget(is_forced),
     )

@@ -20,6 +20,7 @@ class Master:
         import highspy
 
         self._statuses = highspy.HighsModelStatus
+        self._error = highspy.HighsStatus.kError
         self._highs = highs = highspy.Highs()
         self._row_count = len(demands)
         for option, value in (
@@ -61,6 +62,12 @@ class Master:
         self.patterns += patterns
         self._add_columns(patterns)
 
+    def _run(self) -> None:
+        if self._highs.run() == self._error:
+            # HiGHS refuses one thread if the host program has already used it with more.
+            self._highs.setOptionValue("threads", 0)
+            self._highs.run()
+
     def solve(self) -> Generator[int, None, bool]:
         """Yields work as it goes, and returns whether HiGHS reached the optimum."""
         highs = self._highs
@@ -69,7 +76,7 @@ class Master:
         highs.setOptionValue("simplex_iteration_limit", pivot_limit)
         # The limit on pivots stops a solve that would otherwise cycle.
         for _ in range(2 + 100 * self._row_count // pivot_limit):
-            highs.run()
+            self._run()
             pivots = max(0, highs.getInfoValue("simplex_iteration_count")[1])
             yield _RUN_WORK + (pivots + 20) * pivot_work
             if highs.getModelStatus() != self._statuses.kIterationLimit:
@@ -78,6 +85,6 @@ class Master:
             return False
         solution = highs.getSolution()
         self.patterns = replace(self.patterns, amounts=np.maximum(solution.col_value, 0))
-        self.duals = np.clip(solution.row_dual, 0, 1)
+        self.duals = np.fmin(np.fmax(solution.row_dual, 0), 1)
         self.value = float(self.patterns.amounts.sum())
         return True

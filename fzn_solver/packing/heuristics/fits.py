@@ -1,18 +1,24 @@
 """First-fit and best-fit decreasing, in n log n time."""
 
 from collections.abc import Sequence
-from heapq import heappop, heappush, heapreplace
+from heapq import heapify, heappop, heappush, heapreplace
+
+FIT_WORK = 600  # For each item.
 
 
-def fit_decreasing(weights: Sequence[int], capacity: int, best: bool) -> list[int]:
+def fit_decreasing(
+    weights: Sequence[int], capacity: int, best: bool, rooms: Sequence[int] = ()
+) -> list[int]:
     """The bin of each item, for weights that come heaviest first.
 
     An item goes to the fullest bin that has room if `best`, and otherwise to the first.
+    The first bins have the given rooms, and the others the capacity.
     """
     assignment = []
-    bin_count = 0
+    bin_count = len(rooms)
     roomy: list[tuple[int, int, int]] = []  # (preference, bin, room) of bins the item fits.
-    waiting: list[tuple[int, int]] = []  # (-room, bin) of bins that wait for lighter items.
+    waiting = [(-room, number) for number, room in enumerate(rooms)]  # For lighter items.
+    heapify(waiting)
     for weight in weights:
         while waiting and -waiting[0][0] >= weight:
             shortage, chosen = heappop(waiting)

@@ -3,9 +3,7 @@
 import numpy as np
 
 from fzn_solver.native.types import Ints, ints
-from fzn_solver.packing.heuristics.fits import fit_decreasing
-
-_FIT_WORK = 600
+from fzn_solver.packing.heuristics.fits import FIT_WORK, fit_decreasing
 
 
 class Record:
@@ -37,7 +35,7 @@ class Record:
     def fit(self, best: bool) -> int:
         """Offers the best-fit or the first-fit decreasing packing, and returns the work done."""
         self.offer(ints(fit_decreasing(self.weights.tolist(), self.capacity, best)))
-        return _FIT_WORK * len(self.weights)
+        return FIT_WORK * len(self.weights)
 
     def raise_bound(self, bound: int) -> None:
         self.lower_bound = max(self.lower_bound, bound)

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from fzn_solver.native.randomness import random_state
 from fzn_solver.native.types import Floats, Ints, ints, zeros
 from fzn_solver.options import Options
 from fzn_solver.packing.heuristics.improvement import STEP_WORK
-from fzn_solver.packing.heuristics.randomness import random_stream
 from fzn_solver.packing.heuristics.turns import take_turns, up_to
 from fzn_solver.packing.mixed.clique import grow_cliques
 from fzn_solver.packing.mixed.layout import NONE, empty_layout, fit_first, follow, rival_bits
@@ -64,7 +64,7 @@ class MixedPacker:
         self._conflicts = conflicts
         self._rivals = zeros(0)
         self._roomiest = np.argsort(-(self._capacities @ self._scales), kind="stable")
-        self._stream = random_stream(options.seed)
+        self._stream = random_state(options.seed)
         self._chance = np.random.default_rng(options.seed % (1 << 63))
         self._bins: Ints | None = None
         self.bin_count = len(self._capacities) + 1

@@ -7,9 +7,10 @@ import numpy as np
 
 from fzn_solver.native.functions import compiled, entry
 from fzn_solver.native.intrinsics import lowest_bit
+from fzn_solver.native.randomness import random_below
 from fzn_solver.native.types import Floats, Ints, Struct, zeros
 from fzn_solver.packing.bounds.reductions import sort_descending
-from fzn_solver.packing.heuristics.randomness import random_below, sample_to_front
+from fzn_solver.packing.heuristics.sampling import sample_to_front
 from fzn_solver.packing.mixed.layout import (
     NONE,
     Layout,

@@ -52,7 +52,7 @@ def brute_force(seed, scale):
         )
 
     domains = [sorted(random.sample(range(len(capacities)), 3)) for _ in weights]
-    options = Options(bound="arcflow", all_reductions=random.random() < 0.8)
+    options = Options(bound="arcflow")
     check([*domains, [0, 1], *counts], post, holds, options, seed, repeatable=False)
     return [figures(builder) for builder in builders]
 

@@ -1,9 +1,9 @@
 from random import Random
 
+from fzn_solver.native.randomness import random_state
 from fzn_solver.native.types import ints
 from fzn_solver.packing.arcflow.relaxation import Relaxation
 from fzn_solver.packing.arcflow.trees import Trees
-from fzn_solver.packing.heuristics.randomness import random_stream
 from fzn_solver.packing.heuristics.record import Record
 from tests.packing.optimum import bins_used, fewest_bins, perfect_instance, random_instance
 
@@ -11,7 +11,7 @@ from tests.packing.optimum import bins_used, fewest_bins, perfect_instance, rand
 def test_diving_finds_a_perfect_packing():
     weights = perfect_instance(Random(1), 40, 200)
     record = Record(ints(weights), 200)
-    list(Trees(record, random_stream(0)).dive(40))
+    list(Trees(record, random_state(0)).dive(40))
     assert bins_used(weights, 200, record.assignment) == 40
 
 
@@ -24,7 +24,7 @@ def test_branching_is_complete_even_where_the_lp_gives_nothing(monkeypatch):
         weights, capacity = random_instance(random, 6)
         optimum = fewest_bins(weights, capacity)
         record = Record(ints(weights), capacity)
-        trees = Trees(record, random_stream(0))
+        trees = Trees(record, random_state(0))
         list(trees.branch(optimum - 1))
         list(trees.branch(optimum))
         assert record.lower_bound == bins_used(weights, capacity, record.assignment) == optimum

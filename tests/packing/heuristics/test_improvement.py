@@ -1,8 +1,8 @@
 from random import Random
 
+from fzn_solver.native.randomness import random_state
 from fzn_solver.native.types import ints
 from fzn_solver.packing.heuristics.improvement import fill_tightly, search_locally
-from fzn_solver.packing.heuristics.randomness import random_stream
 from fzn_solver.packing.heuristics.record import Record
 from tests.packing.optimum import bins_used, fewest_bins, perfect_instance, random_instance
 
@@ -21,7 +21,7 @@ def test_the_local_search_reaches_small_optima_from_a_bin_for_each_item():
         weights, capacity = random_instance(random)
         record = Record(ints(weights), capacity)
         record.enough = max(2, fewest_bins(weights, capacity))
-        list(search_locally(record, random_stream(0), 10**8))
+        list(search_locally(record, random_state(0), 10**8))
         assert bins_used(weights, capacity, record.assignment) == record.enough
 
 
@@ -29,7 +29,7 @@ def test_the_local_search_finds_a_perfect_packing():
     weights = perfect_instance(Random(2), 100, 1000)
     record = Record(ints(weights), 1000)
     record.fit(best=True)
-    list(search_locally(record, random_stream(0), 10**9))
+    list(search_locally(record, random_state(0), 10**9))
     assert bins_used(weights, 1000, record.assignment) == 100
 
 
@@ -40,5 +40,5 @@ def test_bins_and_pools_of_many_items_stay_valid():
     record = Record(ints(weights), capacity)
     record.fit(best=True)
     assert record.bin_count == 7
-    list(search_locally(record, random_stream(0), 10**9))
+    list(search_locally(record, random_state(0), 10**9))
     assert bins_used(weights, capacity, record.assignment) == 6
