@@ -94,23 +94,30 @@ def _unite(model: Model, parents: list[int], kept: int, dropped: int) -> bool:
 
 
 def _rename_constraints(constraints: list[Constraint], source: Sequence[int]) -> None:
+    dropped = {variable for variable, kept in enumerate(source) if kept != variable}
+    avoids = dropped.isdisjoint
     # The original constraints keep these lists alive, so no identity is reused.
-    renamed_lists: dict[int, list[int]] = {}
+    long_lists: dict[int, list[int]] = {}
     make: Any = tuple.__new__  # Several times faster than calling `Constraint`.
     for index, (name, arguments) in enumerate(constraints):
         scalars, lists = POSITIONS[name]
-        renamed = list(arguments)
+        renamed = None
         for position in scalars:
-            renamed[position] = source[renamed[position]]
+            if arguments[position] in dropped:
+                renamed = renamed or list(arguments)
+                renamed[position] = source[arguments[position]]
         for position in lists:
-            variables = renamed[position]
-            if len(variables) < _LONG_LIST:
+            variables = arguments[position]
+            if len(variables) >= _LONG_LIST:
+                if id(variables) not in long_lists:
+                    long_lists[id(variables)] = [source[variable] for variable in variables]
+                renamed = renamed or list(arguments)
+                renamed[position] = long_lists[id(variables)]
+            elif not avoids(variables):
+                renamed = renamed or list(arguments)
                 renamed[position] = [source[variable] for variable in variables]
-                continue
-            if id(variables) not in renamed_lists:
-                renamed_lists[id(variables)] = [source[variable] for variable in variables]
-            renamed[position] = renamed_lists[id(variables)]
-        constraints[index] = make(Constraint, (name, tuple(renamed)))
+        if renamed:
+            constraints[index] = make(Constraint, (name, tuple(renamed)))
 
 
 def _rename_search(model: Model, source: Sequence[int]) -> None:
