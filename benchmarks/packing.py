@@ -156,6 +156,11 @@ def parse_arguments() -> argparse.Namespace:
         type=float,
         help="by default 10, and outside the sample 60 for Scholl 3, Waescher and Hard28",
     )
+    parser.add_argument(
+        "--ablation",
+        action="store_true",
+        help="run the other solvers only on the instances that the first one proves",
+    )
     parser.add_argument("--plot", type=Path, help="a file for instances proved against time")
     add_common_arguments(parser, "packing")
     return parser.parse_args()
@@ -172,8 +177,12 @@ def main() -> None:
     for instance in instances:
         is_hard = instance.group in _HARD_SETS and not arguments.sample
         seconds = arguments.seconds or (60 if is_hard else 10)
-        for solver in arguments.solvers:
+        for place, solver in enumerate(arguments.solvers):
             for model in arguments.models:
+                if arguments.ablation and place > 0:
+                    first = results.get((arguments.solvers[0], model), {}).get(instance)
+                    if not (first and first["proved"]):
+                        continue
                 key = f"{instance.group}/{instance.path.stem} {model} {seconds:g} {solver}"
                 take = partial(measure, arguments.minizinc, solver, model, instance, seconds)
                 if row := log.measure(key, take):
