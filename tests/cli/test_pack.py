@@ -89,6 +89,16 @@ def test_a_failed_search_still_reports_its_packing(capfd, monkeypatch):
     assert "could not compile" in errors
 
 
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_a_full_disk_under_the_table_loses_no_other_output(tmp_path):
+    with open("/dev/full", "w") as full:
+        command = [*STOW_PACK, *PARCELS, "--csv", "bins.csv"]
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, env=environment())
+    assert (done.returncode, done.stderr.count(b"\n")) == (1, 1)
+    assert b"No space left" in done.stderr
+    assert (tmp_path / "bins.csv").read_bytes().count(b"\n") == 16
+
+
 @pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a pseudo-terminal")
 def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_packing():
     weights = hopeless()
