@@ -63,7 +63,7 @@ def _label(name: str, weight: str, points: float, grid: _Grid) -> str:
             text_to_path.get_text_width_height_descent(line, font, False)[0]
             for line in text.split("\n")
         )
-        return max(widths) + 3 <= points
+        return max(widths) + 5 <= points
 
     below = f"\n{weight}" if grid.height >= 0.45 else ""
     whole = [name + (below or f" ({weight})"), name + below] if name else []
@@ -87,28 +87,26 @@ def _draw_column(
             points = weight / capacity * grid.width * _POINTS_PER_INCH
             name, shown = printable(items.names[item]), show_number(items.weights[item])
             if labelled and (label := _label(name, shown, points, grid)):
+                anchor = "center" if "\n" in label else "center_baseline"
                 axes.text(
-                    left + weight / 2,
-                    row,
-                    label,
-                    size=grid.font_size,
-                    ha="center",
-                    va="center_baseline" if "\n" not in label else "center",
+                    left + weight / 2, row, label, size=grid.font_size, ha="center", va=anchor
                 )
             left += weight
     edge = 1.0 if grid.columns == 1 else 0.4 * labelled
     axes.add_collection(
         PolyCollection(boxes, facecolors=colours, edgecolors="white", linewidths=edge)
     )
+    _set_scales(axes, capacity, range(first, first + len(bins)), grid)
+
+
+def _set_scales(axes: Axes, capacity: float, numbers: range, grid: _Grid) -> None:
     axes.set_xlim(0, capacity)
-    axes.set_ylim(first + grid.rows - 0.5, first - 0.5)
+    axes.set_ylim(numbers.start + grid.rows - 0.5, numbers.start - 0.5)
     step = 1 if grid.rows <= 40 else 10 ** math.ceil(math.log10(grid.rows / 40))
-    axes.set_yticks(
-        [row for row in range(first, first + len(bins)) if row % step == 0 or row == first]
-    )
-    axes.xaxis.set_major_locator(
-        MaxNLocator(max(1, min(10, int(grid.width * 1.2))), steps=[1, 2, 5, 10])
-    )
+    # The first bin is always numbered, so a round number too close to it is not.
+    axes.set_yticks([numbers.start, *(row for row in numbers[1 + step // 4 :] if row % step == 0)])
+    intervals = max(1, min(10, int(grid.width * 1.2)))
+    axes.xaxis.set_major_locator(MaxNLocator(intervals, steps=[1, 2, 5, 10]))
     axes.tick_params(axis="y", length=0)
     axes.spines[["left", "top", "right"]].set_visible(False)
 

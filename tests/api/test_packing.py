@@ -13,21 +13,8 @@ from fzn_solver import pack
 from fzn_solver.errors import StowError
 from fzn_solver.native.types import ints
 from tests.api.instances import HUGE_CAPACITY, TRICKY, assert_valid, cut_bins, hopeless
+from tests.packing.optimum import fewest_bins
 from tests.running import run
-
-
-def fewest_bins(weights, capacity):
-    """For each subset: the fewest bins, and then the lightest last bin."""
-    best = [(1, 0)]
-    for subset in range(1, 1 << len(weights)):
-        choices = []
-        for item, weight in enumerate(weights):
-            if subset >> item & 1:
-                count, load = best[subset ^ 1 << item]
-                fits = load + weight <= capacity
-                choices.append((count, load + weight) if fits else (count + 1, weight))
-        best.append(min(choices))
-    return best[-1][0]
 
 
 def test_the_optimum_equals_brute_force():
