@@ -13,6 +13,7 @@ from fzn_solver.engine.domains import is_fixed, lower, upper
 from fzn_solver.engine.history import because, past_lower, past_upper
 from fzn_solver.engine.state import EQUAL, FAILURE, MEDIUM, Engine
 from fzn_solver.native.functions import compiled, entry, inline
+from fzn_solver.native.intrinsics import read_shared
 from fzn_solver.native.types import Ints, Struct, ints, zeros
 from fzn_solver.propagators.cardinality import add_tally
 from fzn_solver.propagators.facts import is_modest
@@ -39,7 +40,7 @@ def notice_fixed(engine: Engine, data: Ints, tag: int, position: int) -> bool:
 @entry
 def filter_values(engine: Engine, data: Ints) -> bool:
     variables, worklist = data[: len(data) // 3], data[len(data) // 3 :]
-    while worklist[0] > 0:
+    while worklist[0] > 0 and not read_shared(engine.stop, 0):
         x = variables[pop(worklist)]
         if is_fixed(engine, x):
             value = lower(engine, x)

@@ -14,7 +14,7 @@ from fzn_solver.engine.history import because, because_lower, past_contains, pas
 from fzn_solver.engine.state import DIFFERENT, EQUAL, FIXES, Engine
 from fzn_solver.engine.trail import change_at, store
 from fzn_solver.native.functions import compiled, entry, inline
-from fzn_solver.native.intrinsics import INFINITY
+from fzn_solver.native.intrinsics import INFINITY, read_shared
 from fzn_solver.native.types import Ints, Struct, ints, zeros
 from fzn_solver.propagators.comparisons import post_int_eq, post_sum_at_most, post_sum_equal
 from fzn_solver.propagators.facts import is_constant, require_same_length
@@ -86,6 +86,8 @@ def notice_tally(engine: Engine, tally: Tally, tag: int, position: int) -> bool:
 def _count_from_scratch(engine: Engine, tally: Tally) -> None:
     tally.is_ready = True
     for x in tally.variables:
+        if read_shared(engine.stop, 0):
+            return
         index = _index_reaching(tally, lower(engine, x))
         while index < len(tally.values) and tally.values[index] <= upper(engine, x):
             tally.candidates[index] += not is_hole(engine, x, tally.values[index])
@@ -119,7 +121,7 @@ def _filter_value(engine: Engine, tally: Tally, index: int) -> bool:
 def filter_tally(engine: Engine, tally: Tally) -> bool:
     if not tally.is_ready:
         _count_from_scratch(engine, tally)
-    while tally.worklist[0] > 0:
+    while tally.worklist[0] > 0 and not read_shared(engine.stop, 0):
         if not _filter_value(engine, tally, pop(tally.worklist)):
             return False
     return True

@@ -6,7 +6,7 @@ of the cycle must reach, and be reached from, a needed one (Francis and Stuckey 
 
 from fzn_solver.engine.builder import Builder, Propagator
 from fzn_solver.engine.changes import assign, remove
-from fzn_solver.engine.domains import contains, is_fixed, lower, upper
+from fzn_solver.engine.domains import contains, is_fixed, lower
 from fzn_solver.engine.history import because, past_contains, past_lower, past_upper
 from fzn_solver.engine.state import DIFFERENT, MEDIUM, NOWHERE, Engine
 from fzn_solver.native.functions import compiled, entry, inline
@@ -14,7 +14,7 @@ from fzn_solver.native.intrinsics import lowest_bit
 from fzn_solver.native.types import Ints, Struct, ints, zeros
 from fzn_solver.propagators.all_different import post_all_different
 from fzn_solver.propagators.facts import different, require_modest_indices
-from fzn_solver.propagators.views import because_fixed, value_bits
+from fzn_solver.propagators.views import because_fixed, clipped_bits
 
 # A detail is one of these, plus four times a needed node, plus _NODES times the changed node.
 _CLOSES_EARLY, _UNREACHED, _CANNOT_RETURN = range(3)
@@ -53,14 +53,11 @@ def _start_from(tour: Tour, node: int) -> None:
     _add_member(tour, node)
 
 
-@compiled
+@inline
 def _arcs(engine: Engine, tour: Tour, node: int, word: int) -> int:
     """One word of the set of a node's successors."""
-    x, start = tour.successors[node], tour.first + 64 * word
-    low = max(start, lower(engine, x))
-    high = min(start + 63, upper(engine, x))
     engine.work += 5
-    return value_bits(engine, x, low, high) << (low - start) if low <= high else 0
+    return clipped_bits(engine, tour.successors[node], tour.first + 64 * word, 64)
 
 
 @compiled

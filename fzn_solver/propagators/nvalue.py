@@ -18,7 +18,7 @@ from fzn_solver.propagators.comparisons import post_sum_equal
 from fzn_solver.propagators.scratch import sort_by
 from fzn_solver.propagators.views import NO_VALUE, because_fixed
 
-_MOST_VALUES = 20_000
+_FEW_VALUES = 1000
 _MOST_PAIRS = 1 << 22  # The tally may remove each value from each variable, a trail entry each.
 _DISJOINT, _REPEATED = range(2)
 
@@ -98,7 +98,7 @@ def post_nvalue(builder: Builder, count: int, variables: list[int]) -> None:
     builder.add(DISTINCT, distinct, on_bounds=variables, also_reads=(count,))
     low = min(map(builder.lower, variables), default=0)
     high = max(map(builder.upper, variables), default=0)
-    if high - low < _MOST_VALUES and (high - low) * size < _MOST_PAIRS:
+    if high - low < max(_FEW_VALUES, 4 * size) and (high - low) * size < _MOST_PAIRS:
         used = [builder.variable(0, 1) for _ in range(low, high + 1)]
         add_tally(builder, variables, range(low, high + 1), used, cap=1)
         post_sum_equal(builder, [-1] + [1] * len(used), [count, *used], 0)

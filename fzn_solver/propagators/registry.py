@@ -83,6 +83,7 @@ _PLAIN = {
 }
 
 _POSTERS = _REIFIABLE | _CONNECTIVES | _PLAIN
+_ELEMENTS = {name for name in _PLAIN if name.endswith("_element")}
 _ITSELF, _ASSERTED, _REIFIED, _IMPLIED = range(4)
 
 
@@ -93,6 +94,7 @@ class _Recipe(NamedTuple):
     arrays: tuple[int, ...]  # And of those that are lists of variables.
 
 
+@cache
 def _load(path: str) -> Any:
     module, _, function = path.rpartition(".")
     return getattr(import_module("fzn_solver." + module), function)
@@ -147,3 +149,14 @@ def post_model(builder: Builder, model: Model) -> None:
             poster(builder, *arguments, true, false)
     if disequalities:
         _load("propagators.comparisons.post_disequalities")(builder, disequalities)
+    _post_grids(builder, model)
+
+
+def _post_grids(builder: Builder, model: Model) -> None:
+    """Strengthens the equations that give an element its index."""
+    indices = {given[0] for name, given in model.constraints if name in _ELEMENTS}
+    for name, given in model.constraints if indices else ():
+        if name == "int_lin_eq" and len(given[1]) == 3:
+            for index in indices.intersection(given[1]):
+                handles = [4 * variable for variable in given[1]]
+                _load("propagators.grid.add_grid")(builder, given[0], handles, given[2], 4 * index)

@@ -68,6 +68,13 @@ def value_bits(engine: Engine, x: int, first: int, last: int) -> int:
 
 
 @compiled
+def clipped_bits(engine: Engine, x: int, first: int, count: int) -> int:
+    """The same for up to 64 values from any `first`, less those outside the bounds."""
+    low, high = max(first, lower(engine, x)), min(first + count - 1, upper(engine, x))
+    return value_bits(engine, x, low, high) << (low - first) if low <= high else 0
+
+
+@compiled
 def common_value(engine: Engine, x: int, y: int, offset: int) -> int:
     """A value of x that y + offset may have too, or NO_VALUE."""
     low = max(lower(engine, x), lower(engine, y) + offset)

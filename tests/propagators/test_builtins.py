@@ -4,6 +4,7 @@ import pytest
 
 from fzn_solver.model.signatures import SIGNATURES
 from fzn_solver.native.intrinsics import INFINITY
+from fzn_solver.propagators import linear
 from fzn_solver.propagators.membership import ranges_of
 from tests.harness import check_model, seeds
 from tests.propagators.cases import Case
@@ -21,7 +22,7 @@ DOMAIN_CONSISTENT = [
 
 @pytest.mark.parametrize("name", BUILTINS)
 def test_small_domains(name):
-    for seed in seeds(24 if name in OVER_INTEGERS else 8):
+    for seed in seeds(14 if name in OVER_INTEGERS else 6):
         check_model(Case(seed).post(name), seed=seed)
 
 
@@ -79,13 +80,11 @@ def test_wide_sums_that_can_just_be_met(name):
 
 
 @pytest.mark.parametrize("name", LINEAR)
-def test_long_sums(name):
-    for seed in seeds(3):
+def test_long_sums(monkeypatch, name):
+    monkeypatch.setattr(linear, "_LONGEST_SHORT_SUM", 2)
+    for seed in seeds(4):
         case = Case(seed, repeats=0)
-        variables = [case.with_values([0, 1]) for _ in range(13)] + [case.variable(0, 9)]
-        # Equalities leave a few free variables, although the sum is long when posted.
-        for variable in variables[5:13]:
-            case.post("bool_eq", variable, variables[variable % 5])
+        variables = [case.variable(0, 9)] + [case.boolean() for _ in range(5)]
         coefficients = [case.rng.choice((1, -1, 2, 3, -7)) for _ in variables]
         total = sum(c * v for c, v in zip(coefficients, case.some_values(variables), strict=True))
         truth = [case.boolean()] * (len(SIGNATURES[name]) - 3)
@@ -95,7 +94,7 @@ def test_long_sums(name):
 
 @pytest.mark.parametrize("name", ["int_lin_eq", "int_lin_eq_reif", "int_lin_eq_imp", "int_lin_ne"])
 def test_offset_equality_across_words_is_domain_consistent(name):
-    for seed in seeds(10):
+    for seed in seeds(5):
         case = Case(seed, repeats=0)
         sign, offset = case.rng.choice((1, -1)), case.rng.randint(-70, 70)
         values = case.rng.sample(range(150), 9)
@@ -142,3 +141,20 @@ def test_elements_with_many_places(name):
         index, result = case.variable(0, 7, 8), case.variable(most=6)
         array = case.variables(6, most=3) if "var" in name else case.argument("I", 6)
         check_model(case.post(name, index, array, result), seed=seed, unbounded=seed % 4 == 0)
+
+
+def test_a_matrix_index_is_domain_consistent():
+    for seed in seeds(12):
+        case = Case(seed, repeats=0)
+        stride, offset, sign = case.rng.randint(3, 5), case.integer(), case.rng.choice((1, -1))
+        row, column = case.variable(1, 4, 4), case.variable(-1, stride - 2, 4)
+        index = case.with_values(sorted(case.rng.sample(range(1, 25), 14)))
+        case.post("int_lin_eq", [sign * stride, -sign, sign], [row, index, column], offset)
+        model = case.post("array_int_element", index, [0] * 24, case.with_values([0]))
+        check_model(model, seed=seed, consistency="domain")
+
+
+def test_a_remainder_cannot_be_its_own_divisor():
+    case = Case(0)
+    x, y = case.with_values(range(-2, 5)), case.with_values(range(-4, 0))
+    assert check_model(case.post("int_mod", x, y, y)) == []

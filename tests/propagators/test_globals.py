@@ -114,8 +114,11 @@ RESTING = {"all_different", "nvalue", "circuit", "subcircuit", "disjunctive", "d
 
 
 def check_global(name, case, seed, **settings):
-    model = case.post("stow_" + name, *ARGUMENTS[name](case))
-    check_model(model, seed=seed, repeatable=name not in RESTING, **settings)
+    arguments = ARGUMENTS[name](case)
+    model = case.post("stow_" + name, *arguments)
+    # How far a timetable shortens a task depends on where its profile happens to be cut.
+    shortens = name == "cumulative" and any(model.lower[x] < model.upper[x] for x in arguments[1])
+    check_model(model, seed=seed, repeatable=name not in RESTING and not shortens, **settings)
 
 
 @pytest.mark.parametrize("name", ARGUMENTS)
