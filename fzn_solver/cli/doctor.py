@@ -96,7 +96,7 @@ def _cache() -> str:
 
 def _gpu() -> bool:
     """Returns False if there is a GPU, but it fails or is wrong."""
-    from fzn_solver.packing.gpu import comparison
+    from fzn_solver.packing.gpu.comparison import COMPARISONS
     from fzn_solver.packing.gpu.device import GpuError, describe_gpu
 
     try:
@@ -104,13 +104,14 @@ def _gpu() -> bool:
     except GpuError as error:
         _say("GPU", f"none, so the CPU does the work. {error}")
         return True
-    print(f"\n{'capacity':>17} {'CPU ms':>9} {'GPU ms':>9}  results")
+    print(f"\n{'kernel':<15}{'capacity':>17} {'CPU ms':>9} {'GPU ms':>9}  results")
     is_right = True
-    for capacity in comparison.CAPACITIES:
-        agrees, cpu_seconds, gpu_seconds = comparison.compare_devices(capacity)
-        times = f"{1000 * cpu_seconds:9.3f} {1000 * gpu_seconds:9.3f}"
-        print(f"{capacity:17,} {times}  {'equal' if agrees else 'DIFFERENT'}", flush=True)
-        is_right &= agrees
+    for kernel, (compare, capacities) in COMPARISONS.items():
+        for capacity in capacities:
+            agrees, cpu_seconds, gpu_seconds = compare(capacity)
+            figures = f"{capacity:17,} {1000 * cpu_seconds:9.3f} {1000 * gpu_seconds:9.3f}"
+            print(f"{kernel:<15}{figures}  {'equal' if agrees else 'DIFFERENT'}", flush=True)
+            is_right &= agrees
     return is_right
 
 

@@ -6,6 +6,7 @@ import pytest
 from fzn_solver.cli.main import main
 from fzn_solver.cli.registration import write_configuration
 from fzn_solver.native import units
+from fzn_solver.native.cache import cache_directory
 from fzn_solver.packing.gpu import comparison
 from tests.packing.gpu.emulation import EmulatedGpu
 
@@ -13,6 +14,7 @@ from tests.packing.gpu.emulation import EmulatedGpu
 @pytest.fixture
 def doctor(monkeypatch, tmp_path, capsys):
     """Runs `stow doctor` with a home of its own, and returns its exit code and lines by topic."""
+    monkeypatch.setenv("STOW_CACHE_DIR", cache_directory())
     monkeypatch.setenv("HOME", str(tmp_path))
     monkeypatch.setenv("MZN_SOLVER_PATH", str(tmp_path))
     monkeypatch.setitem(sys.modules, "cupy", None)
@@ -29,7 +31,10 @@ def doctor(monkeypatch, tmp_path, capsys):
 def gpu(doctor, monkeypatch):
     gpu = EmulatedGpu()
     monkeypatch.setitem(sys.modules, "cupy", gpu.module)
-    monkeypatch.setattr(comparison, "CAPACITIES", (40,))
+    monkeypatch.setattr(comparison, "BINS", 7)
+    monkeypatch.setattr(comparison, "_TIMED_RUNS", 1)
+    for kernel, (compare, _) in comparison.COMPARISONS.items():
+        monkeypatch.setitem(comparison.COMPARISONS, kernel, (compare, [40]))
     return gpu
 
 
@@ -73,13 +78,14 @@ def test_a_gpu_is_compared_with_the_cpu(doctor, gpu):
     code, report = doctor()
     assert code == 0
     assert report["GPU"].startswith("Emulator (sm_86)")
-    capacity, cpu_time, gpu_time, verdict = report[""].split()
-    assert (capacity, verdict) == ("40", "equal")
-    assert float(cpu_time) > 0 and float(gpu_time) > 0
+    for kernel in ("DFF bounds", "knapsack"):
+        capacity, cpu_time, gpu_time, verdict = report[kernel].split()
+        assert (capacity, verdict) == ("40", "equal")
+        assert float(cpu_time) > 0 and float(gpu_time) > 0
 
 
 def test_a_wrong_gpu_fails_the_comparison(doctor, gpu):
     gpu.after_launch = lambda words: words.fill(0)
     code, report = doctor()
     assert code == 1
-    assert report[""].endswith("DIFFERENT")
+    assert report["DFF bounds"].endswith("DIFFERENT") and report["knapsack"].endswith("DIFFERENT")

@@ -23,7 +23,7 @@ from fzn_solver.packing.gpu.offload import attach_offload
 from fzn_solver.packing.state import UNPACKED_COUNT, Packing
 
 # In runs of the check. A better bound on the count that fails nothing is seldom of use.
-_FAILURE_REWARD = 32
+_FAILURE_REWARD = 16
 _RAISE_REWARD = 2
 
 

@@ -1,6 +1,8 @@
-"""Runs the bound kernel and the CPU on the same instances, for `stow doctor`."""
+"""Runs each kernel and the CPU on the same instances, for `stow doctor`."""
 
+import math
 import time
+from collections.abc import Callable
 from random import Random
 from typing import NamedTuple
 
@@ -10,16 +12,19 @@ from fzn_solver.packing.bounds.api import plain_residue
 from fzn_solver.packing.bounds.functions import ALL_DFFS, NAMES
 from fzn_solver.packing.bounds.instances import REDUCTIONS, Residue
 from fzn_solver.packing.bounds.survey import best_bound, make_survey
+from fzn_solver.packing.gpu.device import Kernel
+from fzn_solver.packing.gpu.knapsack import PRUNES, TASK_WORDS, THREADS, Screen, add_task
 from fzn_solver.packing.gpu.surveyor import GpuSurveyor
+from fzn_solver.packing.knapsack.sums import narrow_by_sums
 
-CAPACITIES = (150, 1000, 10_000, 100_000, 10**6, 10**12)
 BINS = 60
+_CANDIDATES = 20
 _TIMED_RUNS = 5
 
 
 class Comparison(NamedTuple):
     agrees: bool
-    cpu_seconds: float  # For one check.
+    cpu_seconds: float  # For one check of all the bins.
     gpu_seconds: float
 
 
@@ -45,21 +50,64 @@ def _functions_agree(residue: Residue) -> bool:
     return True
 
 
-def compare_devices(capacity: int) -> Comparison:
+def _race(on_cpu: Callable[[], object], on_gpu: Callable[[], object]) -> Comparison:
+    agrees = True
+    cpu_seconds = gpu_seconds = math.inf
+    for _ in range(_TIMED_RUNS):
+        start = time.perf_counter()
+        expected = on_cpu()
+        middle = time.perf_counter()
+        agrees &= on_gpu() == expected
+        gpu_seconds = min(gpu_seconds, time.perf_counter() - middle)
+        cpu_seconds = min(cpu_seconds, middle - start)
+    return Comparison(agrees, cpu_seconds, gpu_seconds)
+
+
+def compare_bounds(capacity: int) -> Comparison:
     residue = plain_residue(_triplets(capacity), capacity)
-    agrees = _functions_agree(residue)
+    functions_agree = _functions_agree(residue)
     residue.rooms = ints([residue.capacity] * BINS)
     residue.room_count = BINS
     residue.widest_room = residue.capacity
     survey = make_survey(residue.weight_count + BINS, 2 * capacity + 1, ALL_DFFS, REDUCTIONS)
     surveyor = GpuSurveyor(survey)
     stop = zeros(1)
-    cpu_seconds, gpu_seconds = [], []
-    for _ in range(_TIMED_RUNS):
-        start = time.perf_counter()
-        on_cpu = best_bound(survey, residue, BINS, BINS, stop)
-        middle = time.perf_counter()
-        agrees &= surveyor.best_bound(residue, BINS, BINS) == on_cpu
-        gpu_seconds.append(time.perf_counter() - middle)
-        cpu_seconds.append(middle - start)
-    return Comparison(agrees, min(cpu_seconds), min(gpu_seconds))
+    result = _race(
+        lambda: best_bound(survey, residue, BINS, BINS, stop),
+        lambda: surveyor.best_bound(residue, BINS, BINS),
+    )
+    return result._replace(agrees=result.agrees and functions_agree)
+
+
+def compare_knapsacks(capacity: int) -> Comparison:
+    """A third of the bins have nothing to prune, a third have something, and the rest may."""
+    random, weights = Random(capacity), _triplets(capacity)
+    bins = [ints(sorted(random.sample(weights, _CANDIDATES), reverse=True)) for _ in range(BINS)]
+    spans = [
+        [(0, each[:2].sum()), (0, each[0] - 1), (capacity, capacity)][index % 3]
+        for index, each in enumerate(bins)
+    ]
+    table = zeros((_CANDIDATES + 1) * (capacity // 64 + 1))
+    verdicts = zeros(_CANDIDATES)
+    kernel = Kernel("knapsack", BINS * (TASK_WORDS + _CANDIDATES + len(table)))
+    words = kernel.words
+
+    def on_cpu() -> list[bool]:
+        pairs = zip(bins, spans, strict=True)
+        return [narrow_by_sums(each, ints(span), verdicts, table) for each, span in pairs]
+
+    def on_gpu() -> object:
+        screen = Screen(words=words, weights_end=BINS * TASK_WORDS, tables_start=len(words))
+        for each, span in zip(bins, spans, strict=True):
+            add_task(screen, each, ints(span), True)
+        kernel.run(BINS, THREADS, screen.weights_end, BINS * TASK_WORDS)
+        return words[PRUNES : BINS * TASK_WORDS : TASK_WORDS].tolist()
+
+    return _race(on_cpu, on_gpu)
+
+
+# By kernel: its comparison, and the capacities to make it at.
+COMPARISONS = {
+    "DFF bounds": (compare_bounds, (150, 1000, 10_000, 100_000, 10**6, 10**12)),
+    "knapsack": (compare_knapsacks, (150, 1000, 10_000, 100_000)),
+}
