@@ -137,8 +137,8 @@ class Reader:
             offset = error.offset
             if error.culprit:
                 start = re.escape(error.culprit[:_LONGEST_CULPRIT])
-                end = r"(?!\w)" if len(error.culprit) <= _LONGEST_CULPRIT else ""
-                found = re.search(rf"(?<!\w){start}{end}", item)
+                boundary = r"(?!\w)" if len(error.culprit) <= _LONGEST_CULPRIT else ""
+                found = re.search(rf"(?<!\w){start}{boundary}", item)
                 offset = found.start() if found else 0
             raise self._error(str(error), self._position + offset) from None
         self._position += len(item)
