@@ -40,7 +40,7 @@ EXTRA_FLAGS = {
     "heuristics": "Propose packings from heuristics",
     "upward_search": "Try bin counts from the bound up",
     "best_fit": "Branch by best-fit decreasing",
-    "backtrack_symmetry": "Skip equal items and equal bins",
+    "backtrack_symmetry": "Skip bins with equal space",
     "exact_fit": "Commit an item that fills a bin",
     "single_fit": "Fill a bin with room for one item",
     "item_order": "Keep equal items in order",

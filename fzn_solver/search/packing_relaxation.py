@@ -117,7 +117,7 @@ class Relaxation:
             verdict = team.propose(ints(variables), ints(values))
             work += verdict.work
             if verdict.is_accepted:
-                self._guesses.sort(key=lambda other: other is not guess)
+                self._guesses = sorted(self._guesses, key=lambda other: other is not guess)
                 self.refusals = 0
                 return work
         self.refusals += 1

@@ -25,7 +25,7 @@ class RandomPacking:
         if self.style != "matrix" and rng.random() < 0.15:
             self._add_packing(rng.choice(PACKINGS[:-1]))
         self.count = self._add_count()
-        for _ in range(rng.choice([0, 1, 1, 1, 2, 3])):
+        for _ in range(rng.choice([0, 0, 1, 1, 1, 2, 3])):
             rng.choice(self._side_constraints())()
         self._add_objective()
         if rng.random() < 0.3:
@@ -56,7 +56,17 @@ class RandomPacking:
 
     def _add_count(self):
         styles = ["positive", "empty", "exists", "open"] if self.style == "matrix" else COUNTS
-        return self.writer.count(self.random.choice(styles), self.loads)
+        rng, writer = self.random, self.writer
+        if self.style == "matrix" or rng.random() < 0.6:
+            return writer.count(rng.choice(styles), self.loads)
+        # The highest bin number is not symmetric, so it is where a proof can most easily slip.
+        if rng.random() < 0.3:
+            writer.items = self.items[1:]
+        count = writer.count(rng.choice(["maximum", "maximum", "limit", "distinct"]), self.loads)
+        writer.items = self.items
+        if rng.random() < 0.2:
+            self.model.lower[count] = self.model.upper[count] - rng.randint(0, 1)
+        return count
 
     def _nearly(self, value):
         """A value for each bin, all the same but perhaps for one."""
@@ -142,7 +152,7 @@ class RandomPacking:
         )
         if kind == "none":
             return
-        self.model.goal = rng.choice(["minimize"] * 4 + ["maximize"])
+        self.model.goal = rng.choice(["minimize", "minimize", "maximize"])
         if kind == "count":
             objective = self.count
         elif kind == "scaled":
