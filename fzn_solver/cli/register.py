@@ -33,7 +33,7 @@ def _compile() -> None:
             def on_done(unit: str) -> None:
                 display.advance(task)
                 if not display.console.is_terminal:
-                    print(f"Compiled {unit}", flush=True)
+                    print(f"Compiled {unit.removeprefix('fzn_solver.')}", flush=True)
 
             compile_units(units, on_done)
     compile_bytecode()

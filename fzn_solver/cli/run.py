@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 _GRACE_SECONDS = 0.08  # For confirming the last solution after a stop.
 _RESERVE_BYTES = 16 << 20  # Given back when memory runs out, so that there is room to report.
+# How a lack of memory shows when a library is loaded, a thread started or a page mapped.
+_NO_MEMORY = ("failed to map segment", "can't start new thread", "Cannot allocate memory")
 _OVERFLOW = "the search left out values beyond 64 bits, so nothing is proved: bound the variables"
 
 
@@ -65,10 +67,7 @@ class Run:
         return self._exit_code()
 
     def _start(self, work: Callable[[], None]) -> None:
-        try:
-            threading.Thread(target=self._guarded, args=(work,), daemon=True).start()
-        except RuntimeError:
-            raise MemoryError from None
+        threading.Thread(target=self._guarded, args=(work,), daemon=True).start()
 
     def _guarded(self, work: Callable[[], None]) -> None:
         try:
@@ -182,7 +181,7 @@ class Run:
         failure = self._failure
         if failure is None or isinstance(failure, BrokenPipeError):
             return 0
-        if isinstance(failure, MemoryError) and self._solutions and self._solutions.confirmed:
+        if _is_out_of_memory(failure) and self._solutions and self._solutions.confirmed:
             # Any other exit code would make MiniZinc call the whole run an error.
             _warn("out of memory: stopped with the solutions found so far")
             return 0
@@ -210,10 +209,14 @@ def _collect_only_young_cycles() -> None:
     gc.enable()
 
 
+def _is_out_of_memory(failure: BaseException) -> bool:
+    return isinstance(failure, MemoryError) or any(sign in str(failure) for sign in _NO_MEMORY)
+
+
 def _describe(failure: BaseException) -> str:
     if isinstance(failure, StowError):
         return str(failure)
-    if isinstance(failure, MemoryError):
+    if _is_out_of_memory(failure):
         return "out of memory"
     if os.environ.get("STOW_TRACEBACK"):
         sys.excepthook(type(failure), failure, failure.__traceback__)

@@ -21,7 +21,11 @@ from fzn_solver.flatzinc.syntax import (
     shortened,
 )
 
-_TOKEN_NAMES = {"NAME": "a name", "INTEGER": "a number", "REAL": "a number", "STRING": "a string"}
+_TOKEN_NAMES = {
+    "NAME": "a name",
+    "STRING": "a string",
+    **dict.fromkeys(("INTEGER", "INFINITY", "REAL"), "a number"),
+}
 
 
 class _NestingLimit(PostLex):

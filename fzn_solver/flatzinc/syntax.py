@@ -4,6 +4,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from fzn_solver.errors import StowError
 from fzn_solver.flatzinc.limits import LONGEST_NUMBER
+from fzn_solver.native.intrinsics import INFINITY
 
 # An int, a bool, a float, a name (str), an array (list), or one of the classes below.
 Expression: TypeAlias = Any
@@ -55,6 +56,8 @@ class Type(NamedTuple):
 def integer_value(literal: str) -> int:
     if len(literal) > LONGEST_NUMBER:
         raise ItemError(f"a number has more than {LONGEST_NUMBER} digits", literal)
+    if literal.endswith("infinity"):
+        return -INFINITY if literal[0] == "-" else INFINITY
     return int(literal, 0 if "x" in literal or "o" in literal else 10)
 
 

@@ -3,16 +3,17 @@
 import re
 
 from fzn_solver.flatzinc.limits import DEEPEST_NESTING
-from fzn_solver.flatzinc.syntax import Call, Enumeration, Expression, Span, Text
+from fzn_solver.flatzinc.syntax import Call, Enumeration, Expression, Span, Text, integer_value
 
 KEYWORDS = frozenset(
-    {"array", "bool", "constraint", "false", "float", "int", "maximize", "minimize"}
+    {"array", "bool", "constraint", "false", "float", "infinity", "int", "maximize", "minimize"}
     | {"of", "predicate", "satisfy", "set", "solve", "true", "var"}
 )
 STRING = r'"[^"\\\n]*+(?:\\.[^"\\\n]*+)*"'
 
+_INTEGER = r"(-?\d{1,19}+|-?infinity\b)"
 _TOKEN = re.compile(
-    rf"\s*+(?:(-?\d{{1,19}}+)(?:\.\.(-?\d{{1,19}}+)|(\.\d++))?|([A-Za-z_]\w*+\(?|{STRING}|::|.|\Z))",
+    rf"\s*+(?:{_INTEGER}(?:\.\.{_INTEGER}|(?<=\d)(\.\d++))?|([A-Za-z_]\w*+\(?|{STRING}|::|.|\Z))",
     re.ASCII,
 )
 _BOOLEANS = {"true": True, "false": False}
@@ -37,9 +38,9 @@ class TermReader:
         first, last, fraction, word = match.groups() if match else (None, None, None, "")
         self._token: Expression = word
         if last:
-            self._token = Span(int(first or 0), int(last))
+            self._token = Span(integer_value(first or ""), integer_value(last))
         elif first:
-            self._token = float(first + fraction) if fraction else int(first)
+            self._token = float(first + fraction) if fraction else integer_value(first)
 
     def skip(self, word: str) -> bool:
         found: bool = self._token == word

@@ -59,6 +59,12 @@ def test_every_kind_of_output_reaches_minizinc(minizinc):
     assert outcome.solutions == ["[false, true, true, false] [] 3..4 Blue\n"]
 
 
+def test_ranges_with_an_open_end(minizinc):
+    model = "var int: x; constraint x in -infinity..-3 \\/ x in 2..infinity;"
+    outcome = minizinc(model + "constraint x * x < 10;", "-a")
+    assert sorted(outcome.solutions) == ["x = -3;\n", "x = 2;\n", "x = 3;\n"]
+
+
 def test_a_float_variable_is_refused(minizinc):
     outcome = minizinc("var 0.0..1.0: f; var 1..2: x; constraint f * x >= 1.5;", check=False)
     assert outcome.status == "ERROR"

@@ -97,6 +97,18 @@ def test_the_time_limit_ends_slow_propagation(fzn_stow, milliseconds):
     assert outcome.status in ("UNKNOWN", "UNSATISFIABLE") and "solveTime" in outcome.statistics
 
 
+def test_minizinc_gets_the_best_solution_at_its_time_limit(minizinc):
+    model = """include "alldifferent.mzn"; array[1..16] of var 0..400: m; var int: length = m[16];
+        constraint forall(i in 1..15)(m[i] < m[i + 1]);
+        constraint alldifferent(i, j in 1..16 where i < j)(m[j] - m[i]);
+        solve :: int_search(m, input_order, indomain_min) minimize length;"""
+    # A busy machine may need longer to reach the first solution.
+    outcomes = (minizinc(model, "-s", "--time-limit", 1500 << doubling) for doubling in range(6))
+    outcome = next(outcome for outcome in outcomes if outcome.solutions)
+    assert (len(outcome.solutions), outcome.status) == (1, None)
+    assert outcome.array("m")[-1] == int(outcome.statistics["objective"])
+
+
 def test_a_stopped_enumeration_ends_with_a_whole_solution(start):
     process = start(MANY_SOLUTIONS, "-a")
     first = read_until(process.stdout, "-----")

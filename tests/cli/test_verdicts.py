@@ -52,6 +52,7 @@ def test_a_wrong_solution_is_never_printed(with_search, second, flags, cause):
     [
         ("1 / 0", 1, "internal error: ZeroDivisionError"),
         ("raise MemoryError", 0, "out of memory"),
+        ("raise ImportError('a.so: failed to map segment')", 0, "out of memory"),
         ("progress.on_exhausted(); time.sleep(999)", 0, "out of memory"),
         ("return Status.OVERFLOW", 0, "beyond 64 bits"),
     ],

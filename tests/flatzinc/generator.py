@@ -28,7 +28,7 @@ def _argument(random, shape):
     if random.random() < 0.6:
         return random.choice(_NAMES[shape].split())
     if shape == "S":
-        return random.choice(["1..4", "{}", "{5,2,3}", "3..2"])
+        return random.choice(["1..4", "{}", "{5,2,3}", "3..2", "-infinity..2", "1..infinity"])
     return random.choice(["true", "false"]) if shape in "bt" else str(random.randrange(300))
 
 

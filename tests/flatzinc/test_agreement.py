@@ -52,7 +52,7 @@ def test_the_fast_path_reads_every_common_shape(monkeypatch):
 
 def test_both_parsers_reserve_the_same_words():
     words = {terminal.pattern.value for terminal in full_parser._parser().terminals}
-    assert set(filter(str.isalpha, words)) == KEYWORDS
+    assert set(filter(str.isalpha, words)) | {"infinity"} == KEYWORDS
 
 
 @pytest.mark.parametrize("flags", [[], ["-O0"], ["--keep-paths"]])
