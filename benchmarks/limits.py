@@ -73,7 +73,7 @@ def resident_megabytes(process):
 def follow_memory(seconds, samples=10):
     models = {
         "job_shop": job_shop_model(20, 15),
-        "packing": packing_model("count_loads", 400, 100_000, 20_000, 36_000),
+        "packing": packing_model("count_loads", 1500, 1_000_000, 200_000, 360_000),
     }
     paths = [flatten(text, RESULTS / f"flatzinc/long_{name}.fzn") for name, text in models.items()]
     runs = [subprocess.Popen([*SOLVER, "-f", path], stdout=subprocess.DEVNULL) for path in paths]

@@ -58,7 +58,8 @@ def test_both_parsers_reserve_the_same_words():
 @pytest.mark.parametrize("flags", [[], ["-O0"], ["--keep-paths"]])
 def test_what_minizinc_writes_needs_no_grammar(minizinc, tmp_path, flags):
     flat = tmp_path / "flat.fzn"
-    model = ROOT / "models/formulations/expert.mzn"
+    # As text, because --keep-paths writes a file beside the model.
+    model = (ROOT / "models/formulations/expert.mzn").read_text()
     minizinc(model, "-c", "-D", "n=4;c=9;w=[5,4,4,3]", "--fzn", flat, "--no-output-ozn", *flags)
     assert agreed_result(flat.read_text()).goal == "minimize"
     script = "import sys; from fzn_solver.flatzinc.reader import read_model as r; r(sys.argv[1])"
