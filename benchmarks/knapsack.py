@@ -15,6 +15,7 @@ from typing import Any
 from benchmarks.running import ResultLog, add_common_arguments, run_minizinc
 
 SETS = ("falkenauer_t", "falkenauer_u", "scholl_1", "scholl_2", "scholl_3", "waescher", "weibull")
+SOLVERS = ("gecode", "approx", "auto", "exact")
 _PLAIN = ["--learning", "off", "--heuristics", "off", "--bound", "l2"]
 _MODEL = Path(__file__).parent.parent / "models" / "formulations" / "expert.mzn"
 Row = dict[str, Any]
@@ -51,12 +52,13 @@ def rate_ratio(rows: list[dict[str, Row]], name: str, other: str) -> str:
 
 
 def report(table: dict[str, list[dict[str, Row]]]) -> None:
-    print("| Set | Proved: Gecode, approx, exact | approx / Gecode | exact / approx |")
-    print("|---|---|---|---|")
+    pairs = [("auto", "gecode"), ("auto", "approx"), ("exact", "approx")]
+    print(f"| Set | Proved: {', '.join(SOLVERS)} | {' | '.join(map(' / '.join, pairs))} |")
+    print("|---" * (2 + len(pairs)) + "|")
     everything = [row for rows in table.values() for row in rows]
     for title, rows in {**table, "all": everything}.items():
         proved = ", ".join(str(sum(row[name]["proved"] for row in rows)) for name in rows[0])
-        rates = f"{rate_ratio(rows, 'approx', 'gecode')} | {rate_ratio(rows, 'exact', 'approx')}"
+        rates = " | ".join(rate_ratio(rows, *pair) for pair in pairs)
         print(f"| {title} | {proved} of {len(rows)} | {rates} |")
     print("Ratios are of nodes per second; in brackets, the number of instances timed.")
 
@@ -77,7 +79,7 @@ def main() -> None:
                     f"{instance.stem} {name} {arguments.seconds:g}",
                     partial(measure, arguments, name, instance),
                 )
-                for name in ("gecode", "approx", "exact")
+                for name in SOLVERS
             }
             for instance in sample(arguments.instances / title, arguments.sample)
         ]

@@ -14,7 +14,7 @@ class Options:
     # None leaves it to the solver.
     learning: bool | None = None
     bound: Literal["auto", "l2", "dff", "arcflow"] = "auto"
-    knapsack: Literal["approx", "exact"] = "approx"
+    knapsack: Literal["auto", "approx", "exact"] = "auto"
     device: Literal["auto", "cpu", "gpu"] = "auto"
     heuristics: bool = True
     # The parts of the packing procedure of Tardivo et al. (2024), for its ablation.

@@ -125,7 +125,8 @@ def _add_packing(
 
 def _add_stronger_filters(builder: Builder, packing: Packing) -> None:
     options = builder.options or Options()
-    if packing.makes_holes:
+    # Weights of one leave no gaps between their sums.
+    if packing.makes_holes and packing.weights[0] > 1:
         add_knapsack(builder, packing, options)
     add_bound_check(builder, packing)
     add_arcflow_check(builder, packing)

@@ -36,7 +36,7 @@ def random_model(rng, name):
 def test_odd_arguments_against_brute_force(name):
     for seed in seeds(120):
         rng = random.Random(seed)
-        options = Options(knapsack=rng.choice(("approx", "exact")))
+        options = Options(knapsack=rng.choice(("auto", "approx", "exact")))
         model = random_model(rng, name)
         check_model(model, options=options, seed=seed, repeatable=False, unbounded=seed % 4 == 0)
 

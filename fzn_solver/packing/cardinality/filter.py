@@ -11,11 +11,12 @@ import numpy as np
 
 from fzn_solver.engine.builder import Builder, Propagator
 from fzn_solver.engine.changes import remove, set_lower, set_upper
-from fzn_solver.engine.domains import lower, upper
+from fzn_solver.engine.domains import is_fixed, lower, upper
 from fzn_solver.engine.state import DEAR, Engine
 from fzn_solver.errors import StowError
 from fzn_solver.native.functions import compiled, entry
 from fzn_solver.native.types import ints, zeros
+from fzn_solver.packing.budget import charge, make_budget, may_run
 from fzn_solver.packing.cardinality.reasons import (
     COUNT,
     ITEM,
@@ -34,6 +35,8 @@ from fzn_solver.packing.cardinality.state import (
 )
 from fzn_solver.packing.state import HEAVIEST_TOTAL
 
+_REWARD = 8
+
 
 @compiled
 def _remove_misfits(
@@ -44,6 +47,7 @@ def _remove_misfits(
         item = candidate(state, j, side ^ 1, rank)
         if state.weights[item] >= limit if side == HEAVY else state.weights[item] <= limit:
             break
+        state.has_removed = True
         detail = detail_of(state, moment, j, side, ITEM, item)
         if not remove(engine, state.items[item], state.first + j, detail):
             return False
@@ -91,8 +95,8 @@ def _filter_light(engine: Engine, state: Cardinality, j: int, moment: int) -> bo
     )
 
 
-@entry
-def filter_cardinality(engine: Engine, state: Cardinality) -> bool:
+@compiled
+def _filter_bins(engine: Engine, state: Cardinality) -> bool:
     moment = engine.moment = engine.trail_size
     take_snapshot(engine, state, 0, len(state.loads))
     engine.work += len(state.loads) * (40 + 2 * len(state.loads))
@@ -102,6 +106,28 @@ def filter_cardinality(engine: Engine, state: Cardinality) -> bool:
         ):
             return False
     return True
+
+
+@compiled
+def _is_assigned(engine: Engine, state: Cardinality) -> bool:
+    for x in state.items:
+        if not is_fixed(engine, x):
+            return False
+    return True
+
+
+@entry
+def filter_cardinality(engine: Engine, state: Cardinality) -> bool:
+    """Tighter bounds alone seldom repay a run, so it is rationed by the items and nodes it cuts."""
+    if not (engine.level == 0 or may_run(engine, state.budget) or _is_assigned(engine, state)):
+        return True
+    start = engine.work
+    state.has_removed = False
+    holds = _filter_bins(engine, state)
+    cost = engine.work - start
+    engine.work = start
+    charge(engine, state.budget, cost, _REWARD if state.has_removed or not holds else 0)
+    return holds
 
 
 @entry
@@ -138,6 +164,7 @@ def post_packing_cardinality(
         loads=ints(loads),
         counts=ints(counts),
         first=first,
+        budget=make_budget(is_unlimited=False),
         stamps=zeros(item_count * bin_count),
         candidates=np.zeros(item_count * bin_count, np.int32),
         candidate_counts=zeros(bin_count),

@@ -5,6 +5,7 @@ from fzn_solver.engine.history import past_contains, past_lower, past_upper
 from fzn_solver.engine.state import Engine
 from fzn_solver.native.functions import compiled, inline
 from fzn_solver.native.types import Int32s, Ints, Struct
+from fzn_solver.packing.budget import Budget
 
 # As a handle's low bit: HEAVY bounds a load from above, LIGHT from below.
 HEAVY, LIGHT = range(2)
@@ -18,6 +19,7 @@ class Cardinality(Struct):
     loads: Ints
     counts: Ints
     first: int
+    budget: Budget
 
     # Scratch: the snapshot.
     stamp: int
@@ -33,6 +35,8 @@ class Cardinality(Struct):
     rivals: Ints  # Pairs of a bin that may run short of items and what is left of its surplus.
     blockers: Ints  # By candidate seen: the bin that cannot spare it, or NO_BIN.
     is_blocked: bool
+
+    has_removed: bool  # In this run.
 
 
 @compiled

@@ -60,6 +60,7 @@ def pose_bin(engine: Engine, state: Knapsack, j: int) -> tuple[int, bool, bool]:
     # as the heaviest of them. So only a narrow range away from zero can decide an item.
     first = max(packing.heaviest[j], packing.totals[FIRST_UNPACKED])
     judges = low > 0 and high - low + 1 < packing.weights[first]
-    is_exact = state.is_exact and 2 * words_for(high) <= len(state.table)
+    is_exact = state.is_exact or (judges and state.judges_exactly)
+    is_exact = is_exact and 3 * words_for(high) <= len(state.table)
     size = _gather(engine, state, j, INFINITY if judges or is_exact else high)
-    return size, judges, is_exact and (size + 1) * words_for(high) <= len(state.table)
+    return size, judges, is_exact and (size + 2) * words_for(high) <= len(state.table)

@@ -21,7 +21,8 @@ from fzn_solver.packing.knapsack.sums import narrow_by_sums, words_for
 from fzn_solver.packing.reasons import detail_of
 from fzn_solver.packing.state import UNPACKED_COUNT, Packing
 
-MOST_TABLE_WORDS = 1 << 16
+# By `--knapsack`. Explanations use the table too.
+TABLE_WORDS = {"approx": 1 << 7, "auto": 1 << 12, "exact": 1 << 16}
 # Among more unpacked items than this, bins with equal sums all but surely have equal candidates.
 _FEW_ITEMS = 32
 
@@ -33,7 +34,7 @@ def _narrow(engine: Engine, state: Knapsack, j: int) -> int:
     weights = state.weights[:size]
     verdicts = state.verdicts[: size if judges else 0]
     if is_exact:
-        engine.work += (size + len(verdicts)) * (4 + words_for(state.span[1]))
+        engine.work += (size + len(verdicts)) * (12 + words_for(state.span[1]) // 2)
         found = narrow_by_sums(weights, state.span, verdicts, state.table)
     else:
         engine.work += 10 * len(verdicts)
@@ -129,10 +130,12 @@ KNAPSACK = Propagator(filter_knapsack, explain_knapsack, notice_knapsack, MEDIUM
 
 def add_knapsack(builder: Builder, packing: Packing, options: Options) -> None:
     item_count = len(packing.items)
+    table_words = (item_count + 2) * (packing.capacity // 64 + 1)
     state = Knapsack(
         packing=packing,
         is_exact=options.knapsack == "exact",
-        table=zeros(min((item_count + 1) * (packing.capacity // 64 + 1), MOST_TABLE_WORDS)),
+        judges_exactly=options.knapsack != "approx",
+        table=zeros(min(table_words, TABLE_WORDS[options.knapsack])),
         bins=zeros(len(packing.loads)),
         candidates=zeros(item_count),
         weights=zeros(item_count),

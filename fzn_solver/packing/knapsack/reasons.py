@@ -24,7 +24,6 @@ from fzn_solver.packing.reasons import (
     split_detail,
     when_decided,
 )
-from fzn_solver.packing.state import Packing
 
 _MOST_WORDS = 64
 
@@ -56,10 +55,20 @@ def _sort_items(engine: Engine, state: Knapsack, j: int, skipped: int) -> tuple[
 
 
 @compiled
+def _extend(state: Knapsack, row: Ints, weight: int) -> None:
+    """Adds a weight to the sums of the table's first row."""
+    spare = state.table[len(row) : 2 * len(row)]
+    add_weight(row, spare, weight)
+    for index in range(len(row)):
+        row[index] = spare[index]
+
+
+@compiled
 def _because_excluded(
-    engine: Engine, packing: Packing, j: int, items: Ints, low: int, high: int, row: Ints
+    engine: Engine, state: Knapsack, j: int, items: Ints, low: int, high: int, row: Ints
 ) -> None:
     """Names the items that could bring a sum of `row` into the range, and adds the others to it."""
+    packing = state.packing
     for item in items:
         weight = packing.weights[item]
         if weight <= high and (
@@ -67,7 +76,7 @@ def _because_excluded(
         ):
             because(engine, packing.items[item] + DIFFERENT, packing.first + j)
         elif len(row) > 0:
-            add_weight(row, row, weight)
+            _extend(state, row, weight)
 
 
 @compiled
@@ -85,14 +94,14 @@ def because_gap(engine: Engine, state: Knapsack, value: int, detail: int) -> Non
             because_bound(engine, load ^ 1, 1 - packed)
         return
     top = high if rule == RAISED else -root_lower(engine, load ^ 1) - packed
-    is_affordable = words_for(top) <= min(_MOST_WORDS, len(state.table))
+    is_affordable = words_for(top) <= min(_MOST_WORDS, len(state.table) >> 1)
     row = state.table[: words_for(top) if is_affordable else 0]
     if is_affordable:
         start_row(row)
         for weight in state.weights[:free]:
-            add_weight(row, row, weight)
+            _extend(state, row, weight)
         engine.work += (free + excluded) * len(row)
-    _because_excluded(engine, packing, j, packing.chosen[:excluded], low, high, row)
+    _because_excluded(engine, state, j, packing.chosen[:excluded], low, high, row)
     if is_affordable:
         low = previous_sum(row, high) + 1
         high = min(top, next_sum(row, high) - 1)

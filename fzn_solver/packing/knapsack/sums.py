@@ -4,7 +4,7 @@ Bit `s` of a row stands for the sum `s`. Bits above the wanted range are left as
 """
 
 from fzn_solver.native.functions import compiled, entry, inline
-from fzn_solver.native.intrinsics import highest_bit, lowest_bit, shift_right
+from fzn_solver.native.intrinsics import highest_bit, lowest_bit, quotient, shift_right
 from fzn_solver.native.types import Ints
 from fzn_solver.packing.knapsack.gaps import EXCLUDED, FREE, REQUIRED
 
@@ -21,33 +21,45 @@ def start_row(row: Ints) -> None:
     row[0] = 1
 
 
+@inline
+def _joined(low_word: int, high_word: int, shift: int) -> int:
+    """The 64 bits of two words that start `shift` bits, from 0 to 63, into the low one."""
+    return shift_right(low_word, shift) | ((high_word << 1) << (63 - shift))
+
+
 @compiled
 def add_weight(source: Ints, row: Ints, weight: int) -> None:
-    """Sets `row`, which may be `source`, to the sums of `source` with and without the weight."""
-    step = min(weight >> 6, len(row))
-    shift = weight & 63
-    for index in range(len(row) - 1, step, -1):
-        carry = shift_right(shift_right(source[index - step - 1], 1), 63 - shift)
-        row[index] = source[index] | (source[index - step] << shift) | carry
-    if step < len(row):
-        row[step] = source[step] | (source[0] << shift)
-    for index in range(step):
+    """Sets `row` to the sums of `source`, another array, with and without the weight."""
+    step = min((weight + 63) >> 6, len(row) + 1)
+    shift = -weight & 63
+    for index in range(min(step, len(row))):
         row[index] = source[index]
+    if step <= len(row):
+        row[step - 1] |= _joined(0, source[0], shift)
+    kept, raised = source[min(step, len(row)) :], row[min(step, len(row)) :]
+    for index in range(len(raised)):
+        raised[index] = kept[index] | _joined(source[index], source[index + 1], shift)
 
 
 @compiled
-def _take_weight(row: Ints, weight: int, sums: Ints) -> int:
-    """Adds to `row` its own members less the weight. Judges the weight by which meet `sums`."""
-    step = weight >> 6
+def _take_weight(later: Ints, row: Ints, weight: int, sums: Ints) -> int:
+    """Sets `row` to `later` and its members less the weight; judges it by which meet `sums`."""
+    step = min(weight >> 6, len(row))
     shift = weight & 63
+    above = later[step:]
     without = within = 0
-    for index in range(len(row)):
-        moved = shift_right(row[index + step], shift) if index + step < len(row) else 0
-        if index + step + 1 < len(row):
-            moved |= (row[index + step + 1] << 1) << (63 - shift)
-        without |= row[index] & sums[index]
+    for index in range(len(above) - 1):
+        moved = _joined(above[index], above[index + 1], shift)
+        without |= later[index] & sums[index]
         within |= moved & sums[index]
-        row[index] |= moved
+        row[index] = later[index] | moved
+    for index in range(max(0, len(above) - 1), len(row)):
+        without |= later[index] & sums[index]
+        row[index] = later[index]
+    if len(above) > 0:
+        last = len(above) - 1
+        within |= shift_right(above[last], shift) & sums[last]
+        row[last] |= shift_right(above[last], shift)
     return EXCLUDED if within == 0 else REQUIRED if without == 0 else FREE
 
 
@@ -73,24 +85,28 @@ def previous_sum(row: Ints, start: int) -> int:
     return 64 * index + highest_bit(word)
 
 
+@inline
+def _is_spare(weights: Ints, index: int, high: int) -> bool:
+    """Whether more copies of this weight come before it than fit. Those then speak for it."""
+    if index == 0 or weights[index - 1] != weights[index]:
+        return False
+    before = index - 1 - quotient(high, weights[index])
+    return before >= 0 and weights[before] == weights[index]
+
+
 @compiled
 def _fill_forwards(weights: Ints, high: int, table: Ints, stops_at_high: bool) -> int:
-    """Row `g` gets the sums of the first `g` distinct weights. Returns the last row's offset."""
+    """Each row gets the sums of one more weight. Returns the last row's offset."""
     words = words_for(high)
     start_row(table[:words])
-    offset = taken = 0
+    offset = 0
     for index in range(len(weights)):
-        weight = weights[index]
-        source = table[offset : offset + words]
-        if index == 0 or weight != weights[index - 1]:
+        if not _is_spare(weights, index, high):
+            source = table[offset : offset + words]
             offset += words
-            taken = 0
-        elif taken > high:
-            continue
-        taken += weight
-        add_weight(source, table[offset : offset + words], weight)
-        if stops_at_high and (table[offset + words - 1] >> (high & 63)) & 1:
-            break
+            add_weight(source, table[offset : offset + words], weights[index])
+            if stops_at_high and (table[offset + words - 1] >> (high & 63)) & 1:
+                break
     return offset
 
 
@@ -99,27 +115,24 @@ def _judge_backwards(
     weights: Ints, low: int, high: int, table: Ints, offset: int, verdicts: Ints
 ) -> bool:
     words = words_for(high)
-    wanted = table[offset : offset + words]  # The sums from which later weights reach the range.
+    # The sums from which later weights reach the range take turns in the two rows at the end.
+    wanted = table[offset : offset + words]
+    spare = table[offset + words : offset + 2 * words]
     for index in range(words):
         wanted[index] = -1 if index >= low >> 6 else 0
     wanted[low >> 6] &= -1 << (low & 63)
     wanted[words - 1] &= shift_right(-1, 63 - (high & 63))
     found = False
     end = len(weights)
-    while end > 0:
-        offset -= words
-        weight = weights[end - 1]
-        start = end
-        verdict = FREE
-        while start > 0 and weights[start - 1] == weight:
-            # The last copy is judged with all others counted, and speaks for them.
-            if (end - start - 1) * weight <= high:
-                verdict = _take_weight(wanted, weight, table[offset : offset + words])
-            start -= 1
-        for index in range(start, end):
-            verdicts[index] = verdict
-        found |= verdict != FREE
-        end = start
+    for index in range(len(weights) - 1, -1, -1):
+        if not _is_spare(weights, index, high):
+            offset -= words
+            verdict = _take_weight(wanted, spare, weights[index], table[offset : offset + words])
+            wanted, spare = spare, wanted
+            found |= verdict != FREE
+            for judged in range(index, end):
+                verdicts[judged] = verdict
+            end = index
     return found
 
 
@@ -127,7 +140,7 @@ def _judge_backwards(
 def narrow_by_sums(weights: Ints, span: Ints, verdicts: Ints, table: Ints) -> bool:
     """As `narrow_by_gaps`, but finds all there is. It judges every weight or none.
 
-    The range must not be negative. `table` needs one row more than there are distinct weights.
+    The range must not be negative. `table` needs two rows more than there are weights.
     """
     low = max(span[0], 0)
     high = span[1]

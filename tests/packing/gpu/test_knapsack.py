@@ -38,7 +38,7 @@ def compare(bins):
     expected = []
     for weights, low, high, judges in bins:
         assert add_task(screen, ints(weights), ints([low, high]), judges)
-        verdicts, table = zeros(len(weights) * judges), zeros((len(weights) + 1) * (high // 64 + 1))
+        verdicts, table = zeros(len(weights) * judges), zeros((len(weights) + 2) * (high // 64 + 1))
         expected.append(narrow_by_sums(ints(weights), ints([low, high]), verdicts, table))
     kernel.run(len(bins), THREADS, screen.weights_end, len(bins) * TASK_WORDS)
     assert words[PRUNES : len(bins) * TASK_WORDS : TASK_WORDS].tolist() == expected
@@ -110,9 +110,7 @@ def test_bins_that_the_device_has_no_room_for_stay_on_the_cpu(emulated_gpu, monk
     assert dive(**ON_GPU)[0] == dive(knapsack="exact", device="cpu")[0]
 
 
-@pytest.mark.parametrize(
-    "options", [{"knapsack": "exact"}, {"knapsack": "approx", "device": "gpu"}]
-)
+@pytest.mark.parametrize("options", [{"knapsack": "exact"}, {"device": "gpu"}])
 def test_it_runs_only_when_asked_for(emulated_gpu, options):
     dive(**options)
     assert emulated_gpu.calls == []

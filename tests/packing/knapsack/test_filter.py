@@ -5,7 +5,7 @@ import pytest
 from fzn_solver.engine.state import DIFFERENT, EQUAL
 from fzn_solver.options import Options
 from fzn_solver.packing import posting
-from fzn_solver.packing.knapsack import filter as knapsack_filter
+from fzn_solver.packing.knapsack.filter import TABLE_WORDS
 from tests.harness import check, seeds
 from tests.packing.cases import Story, only_knapsack, random_case
 
@@ -26,7 +26,7 @@ def test_against_brute_force(knapsack):
 
 
 def test_without_room_for_a_table_against_brute_force(monkeypatch):
-    monkeypatch.setattr(knapsack_filter, "MOST_TABLE_WORDS", 0)
+    monkeypatch.setitem(TABLE_WORDS, "exact", 0)
     for seed in seeds(15):
         case = random_case(random.Random(seed))
         options = Options(knapsack="exact")
@@ -51,6 +51,14 @@ def test_only_exact_sums_see_parity():
     loads = [(13, 13), (0, 40), (0, 40)]
     assert Story([10, 8, 6, 4, 2, 2], loads, knapsack="approx").narrow()
     assert not Story([10, 8, 6, 4, 2, 2], loads, knapsack="exact").narrow()
+    assert not Story([10, 8, 6, 4, 2, 2], loads, knapsack="auto").narrow()
+
+
+def test_auto_spends_no_exact_sums_on_a_bin_with_a_wide_range():
+    weights, loads = [10, 8, 6, 4, 2, 2], [(0, 13), (0, 40), (0, 40)]
+    for knapsack, highest in (("auto", 13), ("exact", 12)):
+        story = Story(weights, loads, knapsack=knapsack)
+        assert story.narrow() and story.range_of(story.loads[0]) == (0, highest)
 
 
 @BOTH

@@ -37,7 +37,7 @@ def test_exact_sums_find_all_there_is():
     for seed in seeds(1500):
         weights, low, high = random_bin(random.Random(seed))
         span, verdicts = ints([low, high]), zeros(len(weights))
-        table = zeros((len(set(weights)) + 1) * (high // 64 + 1)) - 1
+        table = zeros((len(weights) + 2) * (high // 64 + 1)) - 1
         found = narrow_by_sums(ints(weights), span, verdicts, table)
         outcome = (span.tolist(), verdicts.tolist()) if span[0] <= span[1] else None
         assert outcome == truth(weights, low, high), (weights, low, high)
