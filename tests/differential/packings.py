@@ -33,7 +33,7 @@ class RandomPacking:
         self.numbers = range(self.first, self.first + count)
         self.scale = rng.choice([1000, 10**9, 10**12, 10**16]) if draft.is_extreme else 1
         self.capacity = rng.choice([6, 10, 12, 20, 30, 100]) * self.scale
-        self.bins, self.weights, self.loads = [], [], []
+        self.bins, self.weights, self.loads, self.opened = [], [], [], []
         if draft.is_large and draft.chance(0.5):
             self._cut_bins()
         else:
@@ -159,7 +159,7 @@ class RandomPacking:
 
     def count_open(self, opened):
         prices = [1 + self.draft.chance(0.04) for _ in opened]
-        opened = self.rng.sample(opened, len(opened))
+        opened = self.opened = self.rng.sample(opened, len(opened))
         return define_sum(self.draft, prices, opened, ranges=self._count_domain())
 
     def _counted_items(self):
@@ -211,6 +211,21 @@ class RandomPacking:
             "stow_global_cardinality", self.bins, list(self.numbers), counts
         )
 
+    def price(self):
+        """A cost for each open bin, for each load as in steel slabs, or for each placement."""
+        draft, rng = self.draft, self.rng
+        if self.opened and draft.chance(0.6):
+            return define_sum(draft, [rng.randint(1, 9) for _ in self.opened], self.opened)
+        if self.loads and self.capacity <= 100:
+            sources, first, size = self.loads, 0, self.capacity + 1
+        else:
+            sources, first, size = self.bins, self.first, len(self.numbers)
+        table, terms = [rng.randint(-2, 9) for _ in range(size)], []
+        for source in set(sources) - draft.unwritten:
+            index = define_sum(draft, [1], [source], 1 - first)
+            terms.append(define(draft, "array_int_element", index, table, ranges=((-2, 9),)))
+        return define_sum(draft, [1] * len(terms), terms)
+
     def post_shape(self, capacity, weights):
         shapes = [self.post_plain, self.post_capacities, self.post_sums, *[self.post_loads] * 3]
         self.rng.choice(shapes)(capacity, weights)
@@ -239,7 +254,7 @@ def add_packing(draft):
     is_matrix = draft.chance(0.12)
     count = packing.count_open(packing.post_matrix()) if is_matrix else packing.post_with_items()
     add_constraints(draft, rng.choice([0, 0, 0, 0, 1, 2]))
-    aim = rng.choice(["count"] * 6 + ["scaled", "scaled", "mixed", "other", "limit", "limit", None])
+    aim = rng.choice(["count"] * 6 + ["scaled", "priced", "limit"] * 2 + ["mixed", "other", None])
     if aim in ("count", "scaled", "mixed"):
         factor = 1 if aim == "count" else rng.choice([1, 3, 10, -1, -2])
         terms = ([factor], [count])
@@ -247,6 +262,8 @@ def add_packing(draft):
             terms = ([factor, rng.choice([1, -1])], [count, rng.choice(draft.pools[False])])
         model.objective = count if aim == "count" else define_sum(draft, *terms, rng.randint(-3, 3))
         model.goal = "minimize" if (factor > 0) != draft.chance(0.08) else "maximize"
+    elif aim == "priced":
+        model.objective, model.goal = packing.price(), rng.choice(["minimize"] * 3 + ["maximize"])
     elif aim == "other":
         add_objective(draft)
     elif aim == "limit":

@@ -1,6 +1,7 @@
 """One seed's comparison, from the random model to the verdict."""
 
 import random
+import re
 import traceback
 from collections import Counter
 from contextlib import contextmanager, nullcontext
@@ -20,6 +21,7 @@ from tests.differential.writing import flatzinc_text, output_variables
 
 _SMALL_SECONDS = 5  # Only a solver that is stuck needs this long.
 _FLAG_SETS = 4
+_REFUSAL = re.compile("the limit is|beyond 64 bits")
 _COUNTED_STATISTICS = ("failures", "nogoods", "restarts", "deletedNogoods", "neighbourhoods")
 
 
@@ -58,7 +60,7 @@ class Trial:
                 answer = stow_answer(draft, self.text, options, seconds)
         except Exception as error:
             # Past the stated limits on size, a clear refusal is a right answer.
-            if isinstance(error, StowError) and draft.is_extreme and "limit" in str(error):
+            if isinstance(error, StowError) and draft.is_extreme and _REFUSAL.search(str(error)):
                 self.counts["refused"] += 1
             else:
                 self.faults.append(f"error: {traceback.format_exc(limit=-3)} with {options}")
