@@ -1,22 +1,31 @@
 """Where exact knapsack reasoning pays, and the packing propagator's node rate beside Gecode's.
 
-Every run follows the fixed search of `expert.mzn`. Stow's heuristics, dominance rules and
-learning are off and its bound is L2, so that it reasons much as Gecode does.
+Every run follows the fixed search of `expert.mzn`, and Stow does not learn. Only Gecode's time
+limit includes flattening; no rate does.
 """
 
 import argparse
 import statistics
+import subprocess
 import sys
 import tempfile
+import threading
+import time
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from benchmarks.running import ResultLog, add_common_arguments, run_minizinc
+from fzn_solver.flatzinc.reader import read_model
+from fzn_solver.model.problem import Model
+from fzn_solver.native.types import ints
+from fzn_solver.options import Options
+from fzn_solver.search.complete import annotated_search
+from fzn_solver.search.progress import Progress, Status
+from fzn_solver.search.team import Team
 
 SETS = ("falkenauer_t", "falkenauer_u", "scholl_1", "scholl_2", "scholl_3", "waescher", "weibull")
 SOLVERS = ("gecode", "approx", "auto", "exact")
-_PLAIN = ["--learning", "off", "--heuristics", "off", "--bound", "l2"]
 _MODEL = Path(__file__).parent.parent / "models" / "formulations" / "expert.mzn"
 Row = dict[str, Any]
 
@@ -26,14 +35,34 @@ def sample(folder: Path, size: int) -> list[Path]:
     return [files[(2 * k + 1) * len(files) // (2 * size)] for k in range(size)]
 
 
+def search_alone(model: Model, knapsack: Any, seconds: float) -> Row:
+    """Leaves out presolve and the packing tasks, whose nodes would count beside the search's."""
+    progress = Progress()
+    options = Options(learning=False, bound="dff", knapsack=knapsack, device="cpu")
+    team = Team(model, ints(range(len(model.lower))), options, progress)
+    team.add_task(annotated_search(team, learning=False))
+    timer = threading.Timer(seconds, progress.request_stop)
+    start = time.perf_counter()
+    timer.start()
+    status = team.run()
+    timer.cancel()
+    return {
+        "proved": status is not Status.STOPPED,
+        "nodes": progress.statistics()["nodes"],
+        "seconds": time.perf_counter() - start,
+    }
+
+
 def measure(arguments: argparse.Namespace, name: str, instance: Path) -> Row:
     count, capacity, *weights = map(int, instance.read_text().split())
-    solver = arguments.gecode if name == "gecode" else "stow"
-    flags = [] if name == "gecode" else [*_PLAIN, "--knapsack", name]
     with tempfile.TemporaryDirectory() as folder:
-        data = Path(folder) / "instance.dzn"
+        data, flatzinc = Path(folder) / "instance.dzn", Path(folder) / "instance.fzn"
         data.write_text(f"n = {count}; c = {capacity}; w = {weights};")
-        run = run_minizinc(arguments.minizinc, solver, [_MODEL, data], arguments.seconds, flags)
+        if name != "gecode":
+            flatten = [arguments.minizinc, "--solver", "stow", "-c", "-O-", "--fzn", flatzinc]
+            subprocess.run([*flatten, _MODEL, data], check=True)
+            return search_alone(read_model(str(flatzinc)), name, arguments.seconds)
+        run = run_minizinc(arguments.minizinc, arguments.gecode, [_MODEL, data], arguments.seconds)
     return {
         "proved": run.is_proved,
         "nodes": run.statistics.get("nodes", 0),
@@ -67,8 +96,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("instances", type=Path, help="a folder with one folder for each set")
     parser.add_argument("--gecode", default="gecode", help="the solver id or .msc of Gecode")
-    parser.add_argument("--seconds", type=float, default=3)
-    parser.add_argument("--sample", type=int, default=4, help="instances of each set")
+    parser.add_argument("--seconds", type=float, default=2)
+    parser.add_argument("--sample", type=int, default=3, help="instances of each set")
     add_common_arguments(parser, "knapsack")
     arguments = parser.parse_args()
     log = ResultLog(arguments.log, arguments.pause_after)
