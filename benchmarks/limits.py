@@ -24,6 +24,9 @@ from fzn_solver.flatzinc import limits
 
 MEMORY_CAP = 2 << 30
 CPU_SECONDS_CAP = 60
+# Most pairs may not share a bin, which keeps the proof out of reach.
+CONFLICTS = """constraint forall(i, j in 1..n where
+    i < j /\\ (i * i * j + w[i] * j * j) mod 1009 mod 5 < 3)(bin[i] != bin[j]);"""
 # Each gives the pieces of a file.
 OVERSIZED = {
     "nesting": lambda: ["solve :: a(", "[" * 10**7],
@@ -66,14 +69,16 @@ def try_limits():
 
 
 def resident_megabytes(process):
+    if process.poll() is not None:
+        return f"exit code {process.returncode}"
     status = Path(f"/proc/{process.pid}/status").read_text()
-    return int(re.search(r"VmRSS:\s*(\d+)", status)[1]) / 1024
+    return int(re.search(r"VmRSS:\s*(\d+)", status)[1]) // 1024
 
 
 def follow_memory(seconds, samples=10):
     models = {
         "job_shop": job_shop_model(20, 15),
-        "packing": packing_model("count_loads", 1500, 1_000_000, 200_000, 360_000),
+        "packing": packing_model("count_loads", 200, 1000, 100, 400) + CONFLICTS,
     }
     paths = [flatten(text, RESULTS / f"flatzinc/long_{name}.fzn") for name, text in models.items()]
     runs = [subprocess.Popen([*SOLVER, "-f", path], stdout=subprocess.DEVNULL) for path in paths]
@@ -81,7 +86,7 @@ def follow_memory(seconds, samples=10):
         print("seconds", *(f"{name} (MB)" for name in models), sep="\t")
         for sample in range(1, samples + 1):
             time.sleep(seconds / samples)
-            sizes = [f"{resident_megabytes(r):.0f}" if r.poll() is None else "done" for r in runs]
+            sizes = map(resident_megabytes, runs)
             print(round(sample * seconds / samples), *sizes, sep="\t", flush=True)
     finally:
         for run in runs:
