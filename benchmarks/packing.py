@@ -120,6 +120,7 @@ def report(results: dict[tuple[str, str], dict[Instance, Row]]) -> None:
 def plot(results: dict[tuple[str, str], dict[Instance, Row]], path: Path) -> None:
     """Draws how many instances each solver and model has proved against time."""
     from matplotlib.figure import Figure
+    from matplotlib.ticker import LogLocator, NullFormatter
 
     figure = Figure(figsize=(8, 4.5), layout="constrained")
     axes = figure.subplots()
@@ -129,6 +130,9 @@ def plot(results: dict[tuple[str, str], dict[Instance, Row]], path: Path) -> Non
         counts = [*range(1, len(times) + 1), len(times)]
         axes.step([*times, end], counts, where="post", label=f"{solver}, {model}")
     axes.set(xscale="log", xlabel="Seconds, flattening included", ylabel="Instances proved")
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5)))
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.xaxis.set_minor_formatter(NullFormatter())
     axes.set_ylim(bottom=0)
     axes.grid(alpha=0.3)
     figure.legend(loc="outside lower center", ncols=2, fontsize="small", frameon=False)
