@@ -49,7 +49,8 @@ def solving_cases(spec: Path) -> Iterator[Case]:
             test = document.value or {}
             expected = test.get("expected", [])
             expected = expected if isinstance(expected, list) else [expected]
-            results = [item.value or {} for item in expected if item.tag == "Result"]
+            results = [item.value for item in expected if item.tag == "Result"]
+            results = [result if isinstance(result, dict) else {} for result in results]
             if test.get("type", "solve") == "solve" and results:
                 files = [path, *(path.parent / name for name in test.get("extra_files", []))]
                 name = f"{path.relative_to(spec).as_posix()}:{number}"
