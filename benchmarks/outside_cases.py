@@ -23,6 +23,7 @@ class Case(NamedTuple):
     results: list[
         dict[str, Any]
     ]  # Any one of these is right: each may have a status and solutions.
+    may_fail: bool  # An error from MiniZinc is right too.
 
 
 class _Loader(yaml.SafeLoader):
@@ -54,7 +55,8 @@ def solving_cases(spec: Path) -> Iterator[Case]:
             if test.get("type", "solve") == "solve" and results:
                 files = [path, *(path.parent / name for name in test.get("extra_files", []))]
                 name = f"{path.relative_to(spec).as_posix()}:{number}"
-                yield Case(name, files, test.get("options") or {}, results)
+                may_fail = len(results) < len(expected)
+                yield Case(name, files, test.get("options") or {}, results, may_fail)
 
 
 def decode(item: dict[str, Any]) -> Any:

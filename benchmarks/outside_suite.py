@@ -40,7 +40,8 @@ class Result:
             self.solutions.append(json.dumps(message["output"].get("json", {})))
             self.extras += [{}] * (len(self.solutions) - len(self.extras))
         elif message["type"] == "checker":
-            self.extras.append({"_checker": message.get("output", {}).get("raw", "")})
+            report = message.get("output", {})
+            self.extras.append({"_checker": report.get("raw", report.get("dzn", ""))})
         elif message["type"] == "status":
             self.status = message["status"]
         elif message["type"] == "error":
@@ -94,13 +95,7 @@ class Suite:
 
     def _verdict(self, case: Case, ours: Result) -> tuple[str, str]:
         if ours.status == "ERROR":
-            if "float" in ours.error.lower():
-                return "needs floats", ours.error
-            if "on_restart" in ours.error:
-                return "unsupported", "uses the experimental on_restart"
-            if "-G" in case.options or self.run(case, "gecode", "-G", "std").status == "ERROR":
-                return "unsupported", "fails with Gecode and -G std too: " + ours.error
-            return "error", ours.error
+            return self._error_verdict(case, ours.error)
         listed = [result for result in case.results if _is_listed(case, result, ours)]
         if listed and (not ours.solutions or any(result.get("solution") for result in listed)):
             return "as listed", ""
@@ -110,6 +105,19 @@ class Suite:
             return "wrong", ours.status
         verdict, detail = self._confirm(case, ours)
         return ("as listed", "") if listed and verdict == "unconfirmed" else (verdict, detail)
+
+    def _error_verdict(self, case: Case, error: str) -> tuple[str, str]:
+        if "on_restart" in error:
+            return "unsupported", "uses the experimental on_restart"
+        if "float" in error.lower():
+            return "needs floats", error
+        if "fzn-stow --help" in error:
+            return "unsupported", "passes a flag of another solver: " + error
+        if self.run(case, "gecode", "-G", "std").status != "ERROR":
+            return "error", error
+        if case.may_fail:
+            return "as listed", ""
+        return "unsupported", "fails with Gecode and -G std too: " + error
 
     def _confirm(self, case: Case, ours: Result) -> tuple[str, str]:
         if case.options.get("all_solutions") or "objective" in ours.decoded()[-1]:
@@ -124,10 +132,27 @@ class Suite:
         data.write_text(ours.assignments()[-1])
         fixed = self.run(case, "gecode", "--allow-multiple-assignments", data)
         if fixed.status == "UNSATISFIABLE":
+            # Data turns variables into parameters, which a few models can tell.
+            equations = self.scratch / "solution.mzn"
+            equations.write_text(_equations(json.loads(data.read_text(), object_hook=decode)))
+            fixed = max(fixed, self.run(case, "gecode", equations), key=lambda run: run.solutions)
+        if fixed.status == "UNSATISFIABLE":
             return "wrong", "Gecode refutes " + ours.assignments()[-1][:200]
         if not fixed.solutions:
             return "unconfirmed", f"Gecode gives {fixed.status} {fixed.error}"
         return "confirmed by Gecode", ""
+
+
+def _literal(value: Any) -> str:
+    if isinstance(value, list | frozenset):
+        return ("[{}]" if isinstance(value, list) else "{{{}}}").format(
+            ",".join(map(_literal, value))
+        )
+    return json.dumps(value)
+
+
+def _equations(solution: dict[str, Any]) -> str:
+    return "".join(f"constraint {name} = {_literal(value)};" for name, value in solution.items())
 
 
 def _flags(case: Case, solver: str) -> list[str]:

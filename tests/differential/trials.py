@@ -6,6 +6,7 @@ import traceback
 from collections import Counter
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from unittest.mock import patch
 
 from fzn_solver.errors import StowError
@@ -35,7 +36,8 @@ def shuffled_turns(seed):
 
     def add_with_random_share(team, steps, share=1.0):
         longest = rng.choice([100, 300, 2000])
-        return add_task(team, (rng.randrange(longest) for _ in steps))
+        delay = [rng.choice([1, 10_000])]  # The others may then have to decide alone.
+        return add_task(team, chain(delay, (rng.randrange(longest) for _ in steps)))
 
     def explore_briefly(searcher, work, *limits):
         return explore(searcher, min(work, rng.choice([300, 3000, 30000])), *limits)
