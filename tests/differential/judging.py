@@ -7,6 +7,9 @@ from dataclasses import dataclass, field
 
 from fzn_solver.flatzinc.reader import parse_model
 from fzn_solver.model.checker import Checker
+from fzn_solver.options import Options
+from fzn_solver.presolve.pipeline import presolve
+from fzn_solver.search.packing_tasks import symmetry_breakers
 from fzn_solver.search.progress import Progress, Status
 from fzn_solver.search.solve import solve
 from tests.differential.draft import LARGEST
@@ -52,8 +55,17 @@ def solve_within(model, options, progress, seconds):
         is_done.set()
 
 
+def break_symmetry(model):
+    """Adds the constraints that presolve claims to be harmless, so that no other task hides it."""
+    for group in presolve(model, Options(), lambda _: None).groups[:1]:
+        if max(group.items) < len(model.lower):
+            model.constraints += symmetry_breakers(group, True).constraints
+
+
 def stow_answer(draft, text, options, seconds):
     model = parse_model(text)
+    if options.free_search and not options.all_solutions and draft.chance(0.5):
+        break_symmetry(model)
     checker, answer, sign = Checker(model), Answer(), cost_sign(model)
     named = {output.name: output.variables[0] for output in model.outputs}
     shown = [named[f"x{variable}"] for variable in output_variables(draft)]

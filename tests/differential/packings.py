@@ -77,7 +77,7 @@ class RandomPacking:
                 draft.solutions.require("stow_bin_packing", arguments)
 
     def _capacities(self, capacity):
-        is_uneven = self.draft.chance(0.15)
+        is_uneven = self.draft.chance(0.25)
         cuts = [0, 0, 1, 2, capacity // 2] if is_uneven else [0]
         return [max(0, capacity - self.rng.choice(cuts)) for _ in self.numbers]
 
