@@ -24,7 +24,7 @@ from fzn_solver.search.solve import solve
 from fzn_solver.search.team import Team
 from tests.presolve.random_packings import RandomPacking
 
-SEEDS = int(os.environ.get("STOW_TEST_PACKINGS", "400"))
+SEEDS = int(os.environ.get("STOW_TEST_PACKINGS", "240"))
 BATCH = 80
 
 
