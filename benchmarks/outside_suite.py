@@ -33,6 +33,7 @@ class Result:
     solutions: list[str] = field(default_factory=list)  # The JSON of each.
     extras: list[dict[str, str]] = field(default_factory=list)  # Its output and checker's report.
     error: str = ""
+    lacks_checking: bool = False
 
     def read(self, message: dict[str, Any]) -> None:
         if message["type"] == "solution":
@@ -40,6 +41,7 @@ class Result:
             self.solutions.append(json.dumps(message["output"].get("json", {})))
             self.extras += [{}] * (len(self.solutions) - len(self.extras))
         elif message["type"] == "checker":
+            self.lacks_checking |= "need built-in Gecode" in json.dumps(message)
             report = message.get("output", {})
             self.extras.append({"_checker": report.get("raw", report.get("dzn", ""))})
         elif message["type"] == "status":
@@ -99,6 +101,8 @@ class Suite:
         listed = [result for result in case.results if _is_listed(case, result, ours)]
         if listed and (not ours.solutions or any(result.get("solution") for result in listed)):
             return "as listed", ""
+        if ours.lacks_checking:
+            return "unsupported", "its solution checker needs a MiniZinc with Gecode built in"
         if ours.status == "UNKNOWN":
             return "unfinished", "no answer within the time limit"
         if not ours.solutions:
