@@ -35,10 +35,10 @@ def sample(folder: Path, size: int) -> list[Path]:
     return [files[(2 * k + 1) * len(files) // (2 * size)] for k in range(size)]
 
 
-def search_alone(model: Model, knapsack: Any, seconds: float) -> Row:
+def search_alone(model: Model, knapsack: Any, bound: Any, seconds: float) -> Row:
     """Leaves out presolve and the packing tasks, whose nodes would count beside the search's."""
     progress = Progress()
-    options = Options(learning=False, bound="dff", knapsack=knapsack, device="cpu")
+    options = Options(learning=False, bound=bound, knapsack=knapsack, device="cpu")
     team = Team(model, ints(range(len(model.lower))), options, progress)
     team.add_task(annotated_search(team, learning=False))
     timer = threading.Timer(seconds, progress.request_stop)
@@ -61,7 +61,7 @@ def measure(arguments: argparse.Namespace, name: str, instance: Path) -> Row:
         if name != "gecode":
             flatten = [arguments.minizinc, "--solver", "stow", "-c", "-O-", "--fzn", flatzinc]
             subprocess.run([*flatten, _MODEL, data], check=True)
-            return search_alone(read_model(str(flatzinc)), name, arguments.seconds)
+            return search_alone(read_model(str(flatzinc)), name, arguments.bound, arguments.seconds)
         run = run_minizinc(arguments.minizinc, arguments.gecode, [_MODEL, data], arguments.seconds)
     return {
         "proved": run.is_proved,
@@ -96,6 +96,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("instances", type=Path, help="a folder with one folder for each set")
     parser.add_argument("--gecode", default="gecode", help="the solver id or .msc of Gecode")
+    parser.add_argument("--bound", choices=["l2", "dff"], default="l2", help="Stow's bound")
     parser.add_argument("--seconds", type=float, default=2)
     parser.add_argument("--sample", type=int, default=3, help="instances of each set")
     add_common_arguments(parser, "knapsack")
@@ -105,7 +106,7 @@ def main() -> None:
         title: [
             {
                 name: log.measure(
-                    f"{instance.stem} {name} {arguments.seconds:g}",
+                    f"{instance.stem} {name} {arguments.bound} {arguments.seconds:g}",
                     partial(measure, arguments, name, instance),
                 )
                 for name in SOLVERS

@@ -8,6 +8,9 @@ from fzn_solver.packing.knapsack.state import Knapsack
 from fzn_solver.packing.knapsack.sums import words_for
 from fzn_solver.packing.state import FIRST_UNPACKED, UNPACKED, Packing, room
 
+# The sums of more candidates seldom have a gap that the linear test misses.
+_FEW_CANDIDATES = 40
+
 
 @inline
 def _is_candidate(engine: Engine, packing: Packing, item: int, j: int) -> bool:
@@ -60,7 +63,7 @@ def pose_bin(engine: Engine, state: Knapsack, j: int) -> tuple[int, bool, bool]:
     # as the heaviest of them. So only a narrow range away from zero can decide an item.
     first = max(packing.heaviest[j], packing.totals[FIRST_UNPACKED])
     judges = low > 0 and high - low + 1 < packing.weights[first]
-    is_exact = state.is_exact or (judges and state.judges_exactly)
-    is_exact = is_exact and 3 * words_for(high) <= len(state.table)
+    is_exact = state.is_exact and 3 * words_for(high) <= len(state.table)
     size = _gather(engine, state, j, INFINITY if judges or is_exact else high)
+    is_exact |= state.judges_exactly and judges and size <= _FEW_CANDIDATES
     return size, judges, is_exact and (size + 2) * words_for(high) <= len(state.table)

@@ -10,7 +10,7 @@ RAISED, LOWERED, LEFT_OUT, PUT_IN = range(4)
 class Knapsack(Struct):
     packing: Packing
     is_exact: bool  # Every bin gets exact sums.
-    judges_exactly: bool  # Those do whose range is narrow enough to decide an item.
+    judges_exactly: bool  # Those do that have few candidates and a narrow range.
     table: Ints  # Bitsets. A bin that would need more is filtered by gaps.
     bins: Ints  # Those to look at in this run.
     candidates: Ints  # The items that may enter the bin at hand, with their weights and verdicts.
