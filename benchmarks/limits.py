@@ -78,7 +78,7 @@ def resident_megabytes(process):
 def follow_memory(seconds, samples=10):
     models = {
         "job_shop": job_shop_model(20, 15),
-        "packing": packing_model("count_loads", 200, 1000, 100, 400) + CONFLICTS,
+        "packing": packing_model("count_loads", 200, 1000, 80, 200) + CONFLICTS,
     }
     paths = [flatten(text, RESULTS / f"flatzinc/long_{name}.fzn") for name, text in models.items()]
     runs = [subprocess.Popen([*SOLVER, "-f", path], stdout=subprocess.DEVNULL) for path in paths]
