@@ -31,8 +31,8 @@ class Scenario(NamedTuple):
 SCENARIOS = {
     "start-up": Scenario(job_shop_model(20), 0.3),
     "loading 50 MB": Scenario(None, 7.0),
-    "10,000 items": Scenario(packing_model("count_loads", 10_000), 4.0),
-    "LP and heuristics": Scenario(packing_model("count_loads", 400, 100_000, 20_000, 36_000), 3.0),
+    "10,000 items": Scenario(packing_model("count_loads", 10_000, 10**6, 200_000, 360_000), 5.0),
+    "LP and heuristics": Scenario(packing_model("count_loads", 1500, 10**6, 200_000, 360_000), 6.0),
     "search": Scenario(job_shop_model(20), 2.0, ("-f",)),
     "search, -p 2": Scenario(job_shop_model(20), 2.0, ("-f", "-p", "2")),
     "slow propagation": Scenario(SLOW_PROPAGATION, 2.0),
