@@ -23,7 +23,12 @@ class Relaxation:
     """
 
     def __init__(
-        self, team: Team, group: PackingGroup, may_propose: bool, on_stale: Callable[[], object]
+        self,
+        team: Team,
+        group: PackingGroup,
+        bounds: Ints,
+        may_propose: bool,
+        on_stale: Callable[[], object],
     ) -> None:
         self.team = team
         self.group = group
@@ -35,7 +40,6 @@ class Relaxation:
         self._may_propose = may_propose
         self._on_stale = on_stale
         self._cost = team.cost
-        bounds = team.root_bounds()
         self._largest = self._read(bounds)
         self.numbers = [
             number

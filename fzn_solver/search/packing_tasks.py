@@ -2,22 +2,18 @@
 
 import itertools
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from fzn_solver.engine.builder import Builder
 from fzn_solver.model.problem import Model
 from fzn_solver.native.types import ints
-from fzn_solver.packing.packer import Packer
 from fzn_solver.packing.state import Packing
 from fzn_solver.presolve.findings import PackingGroup, Presolved
 from fzn_solver.propagators.registry import post_model
 from fzn_solver.search.complete import free_search
 from fzn_solver.search.packing_relaxation import Relaxation
+from fzn_solver.search.packing_runs import run_packer
 from fzn_solver.search.searcher import Brancher, Searcher
 from fzn_solver.search.team import SLICE, Team
-
-if TYPE_CHECKING:
-    from fzn_solver.packing.mixed.packer import MixedPacker
 
 # Shares of time, beside 1 for each general search. The first applies while the model has
 # accepted what it was offered, and so may be little more than its packing.
@@ -38,6 +34,10 @@ def add_packing_tasks(team: Team, presolved: Presolved) -> None:
     efforts = [_Effort(team, group, may_propose) for group in groups[:_MOST_GROUPS]]
     if team.model.objective is not None:
         team.add_task(_bound_costs(team, groups))
+        if not groups[0].count_is_cost:
+            from fzn_solver.search.packing_bisection import bisect_cost
+
+            team.add_task(bisect_cost(team, groups[0], may_propose))
     team.brancher_makers.append(lambda searcher: _best_fit(searcher, groups[0]))
     if is_free and (groups[0].bin_classes or groups[0].item_classes):
         team.add_task(_search_without_symmetry(team, efforts[0]))
@@ -83,9 +83,11 @@ class _Effort:
 
     def _pack(self) -> Iterator[int]:
         self.is_packing = True
-        relaxation = Relaxation(self.team, self.group, self.may_propose, self._start)
+        relaxation = Relaxation(
+            self.team, self.group, self.team.root_bounds(), self.may_propose, self._start
+        )
         self.relaxation = relaxation
-        steps = _run_packer(relaxation)
+        steps = run_packer(relaxation)
         spent = 0
         while spent < _FIRST_TURN and (work := next(steps, None)) is not None:
             spent += work
@@ -97,44 +99,6 @@ class _Effort:
         yield from steps
         if self.relaxation is relaxation:
             self.is_packing = False
-
-
-def _new_packer(relaxation: Relaxation) -> "Packer | MixedPacker":
-    team, group, capacities = relaxation.team, relaxation.group, relaxation.capacities
-    rest = (team.options, team.progress.stop, relaxation.enough)
-    # Propagation may have trimmed a few bins, which a least number of bins will hardly miss.
-    sizes = [team.model.upper[load] for load in group.packings[0].loads]
-    are_alike = sizes.count(max(sizes)) >= len(sizes) * (0.9 if group.count_is_cost else 1)
-    if group.is_plain and are_alike and max(capacities[0]) >= max(group.weights[0]):
-        return Packer(group.weights[0], max(capacities[0]), *rest)
-    from fzn_solver.packing.mixed.packer import MixedPacker
-
-    return MixedPacker(group.weights, capacities, group.conflicts, *rest)
-
-
-def _run_packer(relaxation: Relaxation) -> Iterator[int]:
-    if relaxation.team.is_over:
-        return
-    packer = _new_packer(relaxation)
-
-    def offer() -> int:
-        bins = packer.assignment
-        return 0 if bins is None else relaxation.offer(bins.tolist())
-
-    first_count = packer.bin_count  # Of a packing too poor to offer, or of none.
-    debt = 0  # Offering takes no more time than packing.
-    for work in packer.steps():
-        debt -= work
-        work += relaxation.update(packer.lower_bound)
-        is_news = packer.bin_count < min(first_count, relaxation.fewest)
-        if is_news and (debt <= 0 or packer.bin_count <= relaxation.enough):
-            debt = offer()
-            work += debt
-        packer.enough = relaxation.enough
-        yield work
-        if relaxation.is_settled:
-            return
-    yield relaxation.update(packer.lower_bound) + offer()
 
 
 def _best_fit(searcher: Searcher, group: PackingGroup) -> Brancher | None:

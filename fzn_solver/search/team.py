@@ -1,7 +1,8 @@
 """The tasks of one solve, the solutions and bounds that they share, and their turns.
 
 A task is a generator that does a few milliseconds of work and yields how much, on the engine's
-repeatable clock. The task furthest behind its share goes next, on whichever thread is free.
+repeatable clock. The task that has reported least goes next, on whichever thread is free, so a
+task takes a larger share of the time by dividing what it reports.
 The team always minimises: the cost is the objective, negated for `maximize`.
 """
 
@@ -16,12 +17,12 @@ from fzn_solver.engine.builder import Builder
 from fzn_solver.engine.state import EQUAL, PROPAGATOR_WORDS
 from fzn_solver.model.problem import Model
 from fzn_solver.native.intrinsics import INFINITY
-from fzn_solver.native.types import Ints
+from fzn_solver.native.types import Ints, ints
 from fzn_solver.options import Options
 from fzn_solver.propagators.registry import post_model
 from fzn_solver.search.progress import Progress, Status
 from fzn_solver.search.searcher import Brancher, Branching, Searcher
-from fzn_solver.search.state import EXHAUSTED, OVERFLOWED, PAUSED, SOLUTION
+from fzn_solver.search.state import EXHAUSTED, OUT_OF_CONFLICTS, OVERFLOWED, PAUSED, SOLUTION
 
 SLICE = 3_000_000  # The work of one turn.
 HEAD_START = 10 * SLICE  # Most small problems are over before a second engine would pay.
@@ -30,8 +31,7 @@ HEAD_START = 10 * SLICE  # Most small problems are over before a second engine w
 @dataclass
 class Task:
     steps: Iterator[int]
-    share: float  # May change while the task runs.
-    served: float = 0.0
+    served: int = 0
     is_running: bool = False
 
 
@@ -59,6 +59,7 @@ class Team:
         self.brancher_makers: list[Callable[[Searcher], Brancher | None]] = []
         self._source = source
         self._tasks: list[Task] = []
+        self._newborn: dict[int, list[Task]] = {}  # By thread, during a turn.
         self._lock = threading.RLock()
         self._turn_ended = threading.Condition(self._lock)
         self._searchers = 0
@@ -75,11 +76,12 @@ class Team:
         """Enumeration would keep a nogood for each solution, so it learns only if told to."""
         return not self.enumerates if self.options.learning is None else self.options.learning
 
-    def add_task(self, steps: Iterator[int], share: float = 1.0) -> Task:
-        with self._lock:
-            task = Task(steps, share, min((task.served for task in self._tasks), default=0.0))
-            self._tasks.append(task)
-        return task
+    def add_task(self, steps: Iterator[int]) -> None:
+        """A task that another adds starts level with it once its turn is paid for.
+
+        Otherwise a line of short tasks, each adding the next, would starve all the rest.
+        """
+        self._newborn.get(threading.get_ident(), self._tasks).append(Task(steps))
 
     def new_searcher(self, post_more: Callable[[Builder], None] | None = None) -> Searcher:
         """An engine of the model, and of what `post_more` adds. Call it from inside a task."""
@@ -179,6 +181,24 @@ class Team:
                 self.raise_floor(searcher.root_cost())
             return (engine.initial if engine.overflowed else engine.root).copy()
 
+    def bounds_under(self, cost: int) -> tuple[int, Ints | None]:
+        """The work done and, by head, the lower bounds of solutions that cost at most this.
+
+        None if they say nothing, as when there are no such solutions: the floor then rises.
+        """
+        with self._judge_lock:
+            searcher, branching = self._the_judge()
+            work = searcher.engine.work
+            self.share_bounds(searcher)
+            searcher.begin(
+                branching, ints([searcher.search.cost ^ 1, -cost]), learning=self.learning
+            )
+            outcome = searcher.explore(SLICE, failure_limit=0)
+            if outcome == EXHAUSTED:
+                self.raise_floor(cost + 1)
+            is_sound = outcome == OUT_OF_CONFLICTS and not searcher.engine.overflowed
+            return searcher.engine.work - work, searcher.engine.domains.copy() if is_sound else None
+
     def propose(self, variables: Ints, values: Ints, failures: int = 100) -> Verdict:
         """Has an engine complete these values of the model's variables to a better solution."""
         facts = np.stack([4 * variables + EQUAL, values], axis=1).ravel()
@@ -227,6 +247,7 @@ class Team:
     def _take_turns(self) -> None:
         while task := self._next_task():
             work = None
+            newborn = self._newborn[threading.get_ident()] = []
             try:
                 work = next(task.steps, None)
             except _Refuted:
@@ -236,8 +257,10 @@ class Team:
                 self.progress.request_stop()
             with self._lock:
                 task.is_running = False
+                task.served += max(work or 0, 1)
+                for other in newborn:
+                    other.served = task.served
+                self._tasks += newborn
                 if work is None:
                     self._tasks = [other for other in self._tasks if other is not task]
-                else:
-                    task.served += max(work, 1) / task.share
                 self._turn_ended.notify_all()

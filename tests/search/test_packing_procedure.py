@@ -62,7 +62,9 @@ def run_procedure(weights, capacities, minimises, **switches):
     team = Team(presolved.model, np.arange(len(items)), options, progress)
 
     def steps():
-        yield from packing_procedure(Relaxation(team, presolved.groups[0], True, lambda: None))
+        yield from packing_procedure(
+            Relaxation(team, presolved.groups[0], team.root_bounds(), True, lambda: None)
+        )
 
     team.add_task(steps())
     return team.run(), found, progress
