@@ -11,6 +11,7 @@ from unittest.mock import patch
 
 from fzn_solver.errors import StowError
 from fzn_solver.model.checker import Checker
+from fzn_solver.native.intrinsics import INFINITY
 from fzn_solver.options import Options
 from fzn_solver.search.progress import Status
 from fzn_solver.search.searcher import Searcher
@@ -34,13 +35,13 @@ def shuffled_turns(seed):
     """
     rng, add_task, explore = random.Random(seed), Team.add_task, Searcher.explore
 
-    def add_with_random_share(team, steps, share=1.0):
+    def add_with_random_share(team, steps):
         longest = rng.choice([100, 300, 2000])
         delay = [rng.choice([1, 10_000])]  # The others may then have to decide alone.
         return add_task(team, chain(delay, (rng.randrange(longest) for _ in steps)))
 
-    def explore_briefly(searcher, work, *limits):
-        return explore(searcher, min(work, rng.choice([300, 3000, 30000])), *limits)
+    def explore_briefly(searcher, work, failure_limit=INFINITY):
+        return explore(searcher, min(work, rng.choice([300, 3000, 30000])), failure_limit)
 
     with (
         patch.object(Team, "add_task", add_with_random_share),
