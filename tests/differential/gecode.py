@@ -41,7 +41,10 @@ _EXPRESSIONS = {
         for kind in ("int", "bool")
         for name, sign in _SIGNS.items()
     },
-    **{name: "{1}[{0}] = {2}" for name in SIGNATURES if name.endswith("_element")},
+    # Out of range, an element of Booleans would merely be false.
+    **{
+        name: "{0} in index_set({1}) /\\ {1}[{0}] = {2}" for name in SIGNATURES if "element" in name
+    },
     **{name: name[5:] + "({all})" for name in SIGNATURES if name.startswith("stow_")},
     "bool_clause": "exists({0}) \\/ not forall({1})",
     "set_in": "{0} in {1}",
