@@ -6,23 +6,15 @@ limit includes flattening; no rate does.
 
 import argparse
 import statistics
-import subprocess
 import sys
 import tempfile
-import threading
-import time
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from benchmarks.fixed_search import search_alone
 from benchmarks.running import ResultLog, add_common_arguments, run_minizinc
-from fzn_solver.flatzinc.reader import read_model
-from fzn_solver.model.problem import Model
-from fzn_solver.native.types import ints
 from fzn_solver.options import Options
-from fzn_solver.search.complete import annotated_search
-from fzn_solver.search.progress import Progress, Status
-from fzn_solver.search.team import Team
 
 SETS = ("falkenauer_t", "falkenauer_u", "scholl_1", "scholl_2", "scholl_3", "waescher", "weibull")
 SOLVERS = ("gecode", "approx", "auto", "exact")
@@ -35,33 +27,14 @@ def sample(folder: Path, size: int) -> list[Path]:
     return [files[(2 * k + 1) * len(files) // (2 * size)] for k in range(size)]
 
 
-def search_alone(model: Model, knapsack: Any, bound: Any, seconds: float) -> Row:
-    """Leaves out presolve and the packing tasks, whose nodes would count beside the search's."""
-    progress = Progress()
-    options = Options(learning=False, bound=bound, knapsack=knapsack, device="cpu")
-    team = Team(model, ints(range(len(model.lower))), options, progress)
-    team.add_task(annotated_search(team, learning=False))
-    timer = threading.Timer(seconds, progress.request_stop)
-    start = time.perf_counter()
-    timer.start()
-    status = team.run()
-    timer.cancel()
-    return {
-        "proved": status is not Status.STOPPED,
-        "nodes": progress.statistics()["nodes"],
-        "seconds": time.perf_counter() - start,
-    }
-
-
-def measure(arguments: argparse.Namespace, name: str, instance: Path) -> Row:
+def measure(arguments: argparse.Namespace, name: Any, instance: Path) -> Row:
     count, capacity, *weights = map(int, instance.read_text().split())
     with tempfile.TemporaryDirectory() as folder:
-        data, flatzinc = Path(folder) / "instance.dzn", Path(folder) / "instance.fzn"
+        data = Path(folder) / "instance.dzn"
         data.write_text(f"n = {count}; c = {capacity}; w = {weights};")
         if name != "gecode":
-            flatten = [arguments.minizinc, "--solver", "stow", "-c", "-O-", "--fzn", flatzinc]
-            subprocess.run([*flatten, _MODEL, data], check=True)
-            return search_alone(read_model(str(flatzinc)), name, arguments.bound, arguments.seconds)
+            options = Options(learning=False, bound=arguments.bound, knapsack=name, device="cpu")
+            return search_alone(arguments.minizinc, [_MODEL, data], options, arguments.seconds)
         run = run_minizinc(arguments.minizinc, arguments.gecode, [_MODEL, data], arguments.seconds)
     return {
         "proved": run.is_proved,

@@ -1,4 +1,4 @@
-"""Nodes per second against Gecode, with the same fixed search, and the cost of learning."""
+"""Nodes per second against Gecode, with the same fixed search."""
 
 import argparse
 import random
@@ -6,11 +6,12 @@ import statistics
 import tempfile
 from pathlib import Path
 
+from benchmarks.fixed_search import search_alone
 from benchmarks.running import run_minizinc
+from fzn_solver.options import Options
 
 HERE = Path(__file__).parent
-# Nothing may run beside the annotated search, and the bound is the one that Gecode has too.
-PLAIN = ["--heuristics", "off", "--bound", "dff", "--upward-search", "off", "--best-fit", "off"]
+LEARNING = {"`--learning off`": False, "`--learning on`": True, "`--learning auto`": None}
 
 
 def triplet_data(bins: int) -> str:
@@ -28,33 +29,29 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--minizinc", default="minizinc", help="the MiniZinc driver to use")
     parser.add_argument("--gecode", default="gecode", help="the solver id or .msc of Gecode")
-    parser.add_argument("--seconds", type=float, default=4)
+    parser.add_argument("--seconds", type=float, default=3)
     arguments = parser.parse_args()
-    solvers = {
-        "Gecode": (arguments.gecode, []),
-        "`--learning off`": ("stow", [*PLAIN, "--learning", "off"]),
-        "`--learning on`": ("stow", [*PLAIN, "--learning", "on"]),
-        "default": ("stow", PLAIN),
-    }
+    solvers = ["Gecode", *LEARNING]
     ratios: dict[str, list[float]] = {name: [] for name in solvers}
-    print(f"| Nodes, nodes per second | {' | '.join(solvers)} |\n|{'---|' * (len(solvers) + 1)}")
+    print(f"| Nodes | {' | '.join(solvers)} |\n|{'---|' * (len(solvers) + 1)}")
     with tempfile.TemporaryDirectory() as folder:
         data = Path(folder) / "triplets.dzn"
         data.write_text(triplet_data(40))
         problems = [[model] for model in sorted((HERE / "models").glob("*.mzn"))]
         for files in [[HERE.parent / "models/formulations/expert.mzn", data], *problems]:
-            cells, rates = [], {}
-            for name, (solver, flags) in solvers.items():
-                run = run_minizinc(arguments.minizinc, solver, files, arguments.seconds, flags)
-                nodes = run.statistics["nodes"]
-                rates[name] = nodes / run.statistics["solveTime"]
-                ratios[name].append(rates[name] / rates["Gecode"])
-                cells.append(f"{nodes:,}{'' if run.seconds < arguments.seconds else '+'}")
-                cells[-1] += f", {rates[name]:,.0f}"
+            run = run_minizinc(arguments.minizinc, arguments.gecode, files, arguments.seconds)
+            rows = [{"nodes": run.statistics["nodes"], "seconds": run.statistics["solveTime"]}]
+            for learning in LEARNING.values():
+                options = Options(learning=learning, bound="dff")  # Gecode 6.4 has that bound too.
+                rows.append(search_alone(arguments.minizinc, files, options, arguments.seconds))
+            rates = [row["nodes"] / row["seconds"] for row in rows]
+            cells = []
+            for name, row, rate in zip(solvers, rows, rates, strict=True):
+                ratios[name].append(rate / rates[0])
+                cells.append(f"{row['nodes']:,} in {row['seconds']:.2f} s")
             print(f"| {files[0].stem} | {' | '.join(cells)} |", flush=True)
     means = [f"{statistics.geometric_mean(each):.2f}" for each in ratios.values()]
     print(f"| Rate against Gecode, geometric mean | {' | '.join(means)} |")
-    print("A + marks a search that the time limit ended.")
 
 
 if __name__ == "__main__":
