@@ -15,7 +15,7 @@ from fzn_solver.packing.bounds.survey import best_bound, make_survey
 from fzn_solver.packing.gpu.device import Kernel
 from fzn_solver.packing.gpu.knapsack import PRUNES, TASK_WORDS, THREADS, Screen, add_task
 from fzn_solver.packing.gpu.surveyor import GpuSurveyor
-from fzn_solver.packing.knapsack.sums import narrow_by_sums
+from fzn_solver.packing.knapsack.sums import narrow_by_sums, table_size
 
 BINS = 60
 _CANDIDATES = 20
@@ -87,7 +87,7 @@ def compare_knapsacks(capacity: int) -> Comparison:
         [(0, each[:2].sum()), (0, each[0] - 1), (capacity, capacity)][index % 3]
         for index, each in enumerate(bins)
     ]
-    table = zeros((_CANDIDATES + 1) * (capacity // 64 + 1))
+    table = zeros(table_size(_CANDIDATES, max(int(high) for _, high in spans)))
     verdicts = zeros(_CANDIDATES)
     kernel = Kernel("knapsack", BINS * (TASK_WORDS + _CANDIDATES + len(table)))
     words = kernel.words

@@ -5,7 +5,7 @@ from fzn_solver.engine.state import Engine
 from fzn_solver.native.functions import compiled, inline
 from fzn_solver.native.intrinsics import INFINITY
 from fzn_solver.packing.knapsack.state import Knapsack
-from fzn_solver.packing.knapsack.sums import words_for
+from fzn_solver.packing.knapsack.sums import table_size
 from fzn_solver.packing.state import FIRST_UNPACKED, UNPACKED, Packing, room
 
 # The sums of more candidates seldom have a gap that the linear test misses.
@@ -63,7 +63,7 @@ def pose_bin(engine: Engine, state: Knapsack, j: int) -> tuple[int, bool, bool]:
     # as the heaviest of them. So only a narrow range away from zero can decide an item.
     first = max(packing.heaviest[j], packing.totals[FIRST_UNPACKED])
     judges = low > 0 and high - low + 1 < packing.weights[first]
-    is_exact = state.is_exact and 3 * words_for(high) <= len(state.table)
+    is_exact = state.is_exact and table_size(1, high) <= len(state.table)
     size = _gather(engine, state, j, INFINITY if judges or is_exact else high)
     is_exact |= state.judges_exactly and judges and size <= _FEW_CANDIDATES
-    return size, judges, is_exact and (size + 2) * words_for(high) <= len(state.table)
+    return size, judges, is_exact and table_size(size, high) <= len(state.table)

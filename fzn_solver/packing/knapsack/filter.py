@@ -17,7 +17,7 @@ from fzn_solver.packing.knapsack.candidates import pose_bin
 from fzn_solver.packing.knapsack.gaps import EXCLUDED, REQUIRED, narrow_by_gaps
 from fzn_solver.packing.knapsack.reasons import because_gap
 from fzn_solver.packing.knapsack.state import LEFT_OUT, LOWERED, PUT_IN, RAISED, Knapsack
-from fzn_solver.packing.knapsack.sums import narrow_by_sums, words_for
+from fzn_solver.packing.knapsack.sums import narrow_by_sums, table_size, words_for
 from fzn_solver.packing.reasons import detail_of
 from fzn_solver.packing.state import UNPACKED_COUNT, Packing
 
@@ -130,7 +130,7 @@ KNAPSACK = Propagator(filter_knapsack, explain_knapsack, notice_knapsack, MEDIUM
 
 def add_knapsack(builder: Builder, packing: Packing, options: Options) -> None:
     item_count = len(packing.items)
-    table_words = (item_count + 2) * (packing.capacity // 64 + 1)
+    table_words = table_size(item_count, packing.capacity)
     state = Knapsack(
         packing=packing,
         is_exact=options.knapsack == "exact",

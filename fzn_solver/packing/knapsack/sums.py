@@ -4,7 +4,13 @@ Bit `s` of a row stands for the sum `s`. Bits above the wanted range are left as
 """
 
 from fzn_solver.native.functions import compiled, entry, inline
-from fzn_solver.native.intrinsics import highest_bit, lowest_bit, quotient, shift_right
+from fzn_solver.native.intrinsics import (
+    highest_bit,
+    lowest_bit,
+    quotient,
+    saturating_multiply,
+    shift_right,
+)
 from fzn_solver.native.types import Ints
 from fzn_solver.packing.knapsack.gaps import EXCLUDED, FREE, REQUIRED
 
@@ -12,6 +18,12 @@ from fzn_solver.packing.knapsack.gaps import EXCLUDED, FREE, REQUIRED
 @inline
 def words_for(high: int) -> int:
     return (high >> 6) + 1
+
+
+@entry
+def table_size(weight_count: int, high: int) -> int:
+    """The words that `narrow_by_sums` needs."""
+    return saturating_multiply(weight_count + 2, words_for(high))
 
 
 @compiled
@@ -140,7 +152,7 @@ def _judge_backwards(
 def narrow_by_sums(weights: Ints, span: Ints, verdicts: Ints, table: Ints) -> bool:
     """As `narrow_by_gaps`, but finds all there is. It judges every weight or none.
 
-    The range must not be negative. `table` needs two rows more than there are weights.
+    The range must not be negative.
     """
     low = max(span[0], 0)
     high = span[1]
