@@ -63,7 +63,7 @@ def annotated_search(team: Team, *, learning: bool) -> Iterator[int]:
         searcher.search.shown = 4 * ints(shown if model.outputs else range(len(model.lower)))
     searcher.begin(branching, learning=learning)
     # Without nogoods, a restart would find the same solutions again.
-    for failures in run_lengths(None if team.enumerates else model.restart):
+    for failures in run_lengths(None if team.enumerates else model.restart, learning=learning):
         yield from _run(team, searcher, failures, is_free=False)
         searcher.restart(branching)
 
@@ -93,7 +93,8 @@ def free_search(
     searcher.begin(plain, learning=team.learning)
     generator = random.Random(team.options.seed + variant)
     record, fruitful = team.cost, 0
-    for turn, failures in enumerate(run_lengths(team.model.restart or _FREE_RESTART)):
+    lengths = run_lengths(team.model.restart or _FREE_RESTART, learning=team.learning)
+    for turn, failures in enumerate(lengths):
         if team.cost < record or team.best is None:
             record, fruitful = team.cost, turn
         period = 2 if turn < 2 * fruitful + 10 else 8

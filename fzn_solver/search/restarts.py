@@ -15,12 +15,14 @@ def luby(index: int) -> int:
     return (index + 1) // 2
 
 
-def run_lengths(restart: Restart | None) -> Iterator[int]:
+def run_lengths(restart: Restart | None, *, learning: bool = True) -> Iterator[int]:
+    """Without nogoods, runs that stay short would never finish a proof, so they slowly grow."""
     if restart is None or restart.schedule == "none":
         yield from itertools.repeat(_ENDLESS)
         return
     growth = 1.0
     for index in itertools.count(1):
         factor = {"constant": 1, "linear": index, "luby": luby(index), "geometric": growth}
-        yield int(min(max(restart.scale * factor[restart.schedule], 1), _ENDLESS))
+        least = 1 if learning else 1 + index // 16
+        yield int(min(max(restart.scale * factor[restart.schedule], least), _ENDLESS))
         growth = min(growth * max(restart.base, 1.0), _ENDLESS)

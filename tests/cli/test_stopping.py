@@ -31,6 +31,11 @@ def golomb_ruler(marks=16):
     return "\n".join([*lines, f"solve :: {search} minimize m{marks - 1};"])
 
 
+def heed_hangups():
+    """Under nohup, which the tests may inherit, a solver rightly outlives its parent."""
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)
+
+
 @pytest.fixture
 def start(tmp_path):
     processes = []
@@ -43,7 +48,9 @@ def start(tmp_path):
             path.write_text(text)
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "bufsize": 0}
         command = [*wrapper, *SOLVER, *flags, path]
-        processes.append(subprocess.Popen(command, env=environment(), **pipes))
+        processes.append(
+            subprocess.Popen(command, env=environment(), preexec_fn=heed_hangups, **pipes)
+        )
         return processes[-1]
 
     yield start_solver
@@ -71,8 +78,6 @@ def finish(process, before=b""):
     ("name", "flags"), [("SIGINT", []), ("SIGTERM", ["-f", "-p", "2"]), ("SIGHUP", [])]
 )
 def test_a_signal_prints_the_best_solution(start, name, flags):
-    if signal.getsignal(getattr(signal, name)) == signal.SIG_IGN and name == "SIGHUP":
-        pytest.skip("the tests run under nohup")
     process = start(golomb_ruler(), "-v", "-s", *flags)
     read_until(process.stderr, "found a solution")
     process.send_signal(getattr(signal, name))
@@ -109,6 +114,7 @@ def test_minizinc_gets_the_best_solution_at_its_time_limit(minizinc):
     assert outcome.array("m")[-1] == int(outcome.statistics["objective"])
 
 
+@posix_only
 def test_a_stopped_enumeration_ends_with_a_whole_solution(start):
     process = start(MANY_SOLUTIONS, "-a")
     first = read_until(process.stdout, "-----")

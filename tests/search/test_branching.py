@@ -116,6 +116,15 @@ def test_a_restart_annotation_is_honoured():
     assert run(model).statistics["restarts"] > 5
 
 
+@pytest.mark.parametrize("free_search", [False, True])
+def test_constant_restarts_without_learning_still_end(free_search):
+    model = queens(6)
+    model.add_constraint("int_eq", 0, model.constant(1))
+    model.phases = [Phase(list(range(6)))]
+    model.restart = Restart("constant", 1)
+    assert run(model, learning=False, free_search=free_search).status is Status.UNSATISFIABLE
+
+
 def test_a_warm_start_is_tried_first():
     model = queens(6)
     model.warm_start = list(enumerate([4, 1, 5, 2, 6, 3]))
