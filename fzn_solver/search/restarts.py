@@ -23,6 +23,6 @@ def run_lengths(restart: Restart | None, *, learning: bool = True) -> Iterator[i
     growth = 1.0
     for index in itertools.count(1):
         factor = {"constant": 1, "linear": index, "luby": luby(index), "geometric": growth}
-        least = 1 if learning else 1 + index // 16
+        least = 1 if learning else 1.02 ** min(index, 2000)
         yield int(min(max(restart.scale * factor[restart.schedule], least), _ENDLESS))
         growth = min(growth * max(restart.base, 1.0), _ENDLESS)
