@@ -30,7 +30,9 @@ def solved(device, **options):
     model.phases.append(Phase(bins))
     solutions = []
     progress = Progress(on_solution=lambda values: solutions.append(values.tolist()))
-    options = Options(**{"device": device, "bound": "dff", "heuristics": False, **options})
+    # Exact subset sums would leave the bounds nothing to prune in so small a packing.
+    options = {"bound": "dff", "heuristics": False, "knapsack": "approx", **options}
+    options = Options(device=device, **options)
     status = solve(model, options, progress)
     figures = progress.statistics()
     names = ("nodes", "failures", "propagations", "boundChecks", "boundFailures")
