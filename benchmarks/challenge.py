@@ -2,7 +2,7 @@
 
 The `packing` suite is every instance of five models that use bin packing. The `general` suite
 is the smallest data file of each other model of 2021 and 2022. Stow's last solution is
-confirmed by giving it back to MiniZinc as data, and each proof against the others' solutions.
+given to Gecode to refute, and each proof is held against the others' solutions.
 """
 
 import argparse
@@ -50,14 +50,34 @@ def instances(checkout: Path, suite: str) -> Iterator[tuple[str, list[Path]]]:
             yield folder.name, [min(folder.glob("*.mzn")), *data]
 
 
+def _flat(value: Any) -> list[Any]:
+    return [leaf for part in value for leaf in _flat(part)] if isinstance(value, list) else [value]
+
+
 def is_rejected(minizinc: str, files: list[Path], solution: dict[str, Any]) -> bool:
-    """Whether Gecode, on the standard decompositions, refutes the solution's values."""
+    """Whether Gecode, on the standard decompositions, refutes the solution's values.
+
+    Numbers are posted as constraints after the model. As data they would change how it is
+    flattened, and a model with free local variables could then lose valid solutions.
+    """
+    constraints, data = [], {}
+    for name, value in solution.items():
+        if not all(isinstance(leaf, int) for leaf in _flat(value)):
+            data[name] = value
+        elif name != "_objective" and _flat(value):
+            left = f"array1d({name})" if isinstance(value, list) else f"[{name}]"
+            constraints.append(f"constraint {left} = {json.dumps(_flat(value))};")
     with tempfile.TemporaryDirectory() as folder:
-        values = Path(folder) / "solution.json"
-        values.write_text(json.dumps({k: v for k, v in solution.items() if k != "_objective"}))
-        command = [minizinc, "--solver", "gecode", "-G", "std", "--time-limit", "5000"]
-        command += ["--allow-multiple-assignments", *map(str, files), str(values)]
-        return "=UNSATISFIABLE=" in subprocess.run(command, capture_output=True, text=True).stdout
+        model, values = Path(folder) / "fixed.mzn", Path(folder) / "solution.json"
+        model.write_text("\n".join([files[0].read_text(errors="replace"), *constraints]))
+        values.write_text(json.dumps(data))
+        command = [minizinc, "--solver", "gecode", "-G", "std", "--time-limit", "10000"]
+        command += ["-I", str(files[0].parent), "--allow-multiple-assignments"]
+        command += map(str, [model, *files[1:], *[values] * bool(data)])
+        result = subprocess.run(command, capture_output=True, text=True)
+    if "=UNSATISFIABLE=" not in result.stdout and "----------" not in result.stdout:
+        print(f"{files[-1]}: Gecode gave no verdict: {result.stderr[-200:]}", file=sys.stderr)
+    return "=UNSATISFIABLE=" in result.stdout
 
 
 def measure(arguments: argparse.Namespace, name: str, files: list[Path]) -> Row:
