@@ -34,7 +34,7 @@ LEAST_COST = "least_cost"  # Our own choice, which no annotation names.
 CHOICES = (*VALUE_CHOICES, LEAST_COST)
 _LEAST_COST = CHOICES.index(LEAST_COST)
 _MOST_TRIALS = 24
-_LONGEST_WALK = 1 << 16
+_LONGEST_WALK = 256  # Without a bitset, where each step reads every hole.
 _MOST_CHAINED_HOLES = 64
 
 
@@ -65,9 +65,8 @@ def bound_window(engine: Engine, x: int) -> tuple[int, int]:
 @compiled
 def _value_at(engine: Engine, x: int, rank: int) -> int:
     value = lower(engine, x)
-    if rank > _LONGEST_WALK or domain_size(engine, x) - 1 == saturating_add(
-        upper(engine, x), -value
-    ):
+    is_interval = domain_size(engine, x) - 1 == saturating_add(upper(engine, x), -value)
+    if is_interval or (rank > _LONGEST_WALK and not has_bits(engine, x)):
         return next_value(engine, x, value + rank - 1)
     for _ in range(rank):
         value = skip_holes(engine, x, value + 1)

@@ -67,6 +67,15 @@ def test_the_chosen_variable_is_the_last_to_change(choice, first):
     ]
 
 
+@pytest.mark.parametrize("choice", ["indomain_median", "outdomain_median", "indomain_random"])
+def test_ranked_choices_cross_a_domain_just_too_wide_for_a_bitset(choice):
+    model = Model()
+    variables = [add_variable(model, [-3, -2, -1, 70_000]) for _ in range(2)]
+    model.phases = [Phase(variables, value_choice=choice)]
+    status, solutions, _ = run(model, all_solutions=True, learning=True)
+    assert (status, len(solutions)) == (Status.COMPLETE, 16)
+
+
 def queens(size):
     model = Model()
     rows = [model.add_variable(1, size) for _ in range(size)]
