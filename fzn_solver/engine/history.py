@@ -79,11 +79,6 @@ def past_contains(engine: Engine, x: int, value: int) -> bool:
     return contains(engine, x, value) or removal_position(engine, x, value) >= engine.moment
 
 
-@inline
-def was_true(engine: Engine, literal: int) -> bool:
-    return past_lower(engine, literal) >= literal_value(literal)
-
-
 @compiled
 def because(engine: Engine, head: int, value: int) -> None:
     size = engine.reason_size
