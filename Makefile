@@ -15,6 +15,7 @@ lint: .venv/installed-dev
 	$(BIN)/python -m ruff check .
 	$(BIN)/python -m ruff format --check .
 	$(BIN)/python -m mypy
+	$(BIN)/lint-imports --no-cache
 
 engine: .venv/installed
 	$(BIN)/python -m fzn_solver.cli.main register --dir .venv/solvers

@@ -18,19 +18,19 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks.direct_loop import refute_directly
+from fzn_solver.bounds.api import lower_bounds
+from fzn_solver.bounds.feasibility import make_feasibility, refute
+from fzn_solver.bounds.functions import ALL_DFFS
+from fzn_solver.bounds.instances import REDUCTIONS, Residue
+from fzn_solver.bounds.survey import best_bound
 from fzn_solver.engine.builder import Builder
 from fzn_solver.model.problem import Model
 from fzn_solver.native.functions import function_address
 from fzn_solver.native.types import address_of, zeros
 from fzn_solver.options import Options
-from fzn_solver.packing.bounds import check
-from fzn_solver.packing.bounds.api import lower_bounds
-from fzn_solver.packing.bounds.feasibility import make_feasibility, refute
-from fzn_solver.packing.bounds.functions import ALL_DFFS
-from fzn_solver.packing.bounds.instances import REDUCTIONS, Residue
-from fzn_solver.packing.bounds.survey import best_bound
+from fzn_solver.propagators.bin_packing.feasibility import check
 from fzn_solver.search.progress import Progress
-from fzn_solver.search.solve import solve
+from fzn_solver.solver.solve import solve
 
 # By capacity: the sets, the instances to take from each, and the length of a run of checks.
 GROUPS = {

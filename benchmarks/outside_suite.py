@@ -20,7 +20,7 @@ from typing import Any
 
 from benchmarks.outside_cases import Case, Tagged, decode, matches, solving_cases
 from benchmarks.running import ResultLog, add_common_arguments
-from fzn_solver.cli.registration import write_configuration
+from fzn_solver.api.registration import write_configuration
 
 _FAULTS = ("wrong", "error")
 _QUIET = ("as listed", "confirmed by Gecode", "needs floats")

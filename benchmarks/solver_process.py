@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from fzn_solver.cli.registration import write_configuration
+from fzn_solver.api.registration import write_configuration
 from fzn_solver.native.units import compile_bytecode, compile_units, missing_units
 
 SOLVER = [sys.executable, "-m", "fzn_solver.cli.solver"]

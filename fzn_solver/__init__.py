@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from fzn_solver.api.minizinc_python import minizinc_solver
     from fzn_solver.api.packing import pack
-    from fzn_solver.packing.bounds.api import lower_bounds
+    from fzn_solver.bounds.api import lower_bounds
 
 __all__ = ["lower_bounds", "minizinc_solver", "pack"]
 
 _MODULES = {
-    "lower_bounds": "fzn_solver.packing.bounds.api",
+    "lower_bounds": "fzn_solver.bounds.api",
     "minizinc_solver": "fzn_solver.api.minizinc_python",
     "pack": "fzn_solver.api.packing",
 }

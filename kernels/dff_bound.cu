@@ -1,7 +1,7 @@
 // The best DFF bound over all functions and reductions, with a thread for each parameter
 // (Tardivo, Michel and Pontelli 2024). Compiled and emulated, but never run on a device.
 //
-// The CPU twin is fzn_solver/packing/bounds, and fzn_solver/packing/gpu/launch.py writes the
+// The CPU twin is fzn_solver/bounds, and fzn_solver/bounds/gpu/launch.py writes the
 // words. Weights come grouped and folded: a heavy item is a whole bin less a light one, so each
 // value is below half the capacity and has a signed count. The host scales huge instances down
 // until the capacity is below 2^50 and every sum fits in 63 bits.

@@ -2,7 +2,7 @@
 // across the words of a row. Compiled and emulated, but never run on a device.
 //
 // It says only whether a bin has anything to prune, and the CPU works out what. The CPU twin is
-// fzn_solver/packing/knapsack/sums.py, and fzn_solver/packing/gpu/knapsack.py writes the words.
+// fzn_solver/propagators/bin_packing/knapsack/sums.py, and gpu.py beside it writes the words.
 
 typedef long long Word;
 typedef unsigned long long Bits;

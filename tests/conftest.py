@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from fzn_solver.cli.registration import write_configuration
+from fzn_solver.api.registration import write_configuration
 from tests.running import MiniZinc, run_solver
 
 

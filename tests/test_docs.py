@@ -9,7 +9,7 @@ import sys
 
 import pytest
 
-from fzn_solver.cli.flags import EXTRA_FLAGS, STANDARD_FLAGS, choices, flag_name
+from fzn_solver.api.flags import EXTRA_FLAGS, STANDARD_FLAGS, choices, flag_name
 from tests.running import ROOT, run
 
 PAGES = ["README.md", "docs/usage.md"]

@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fzn_solver.cli.registration import write_configuration
+from fzn_solver.api.registration import write_configuration
 from fzn_solver.errors import StowError
 from fzn_solver.native.cache import cache_directory, digest
 from fzn_solver.native.units import compile_units, missing_units

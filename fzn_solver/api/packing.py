@@ -15,7 +15,7 @@ from fzn_solver.model.checker import Checker
 from fzn_solver.model.problem import Model
 from fzn_solver.native.types import Ints, ints
 from fzn_solver.options import Options
-from fzn_solver.packing.heuristics.fits import fit_decreasing
+from fzn_solver.packer.plain.heuristics.fits import fit_decreasing
 from fzn_solver.search.progress import Progress, Status
 
 _POLL_SECONDS = 0.05
@@ -81,7 +81,7 @@ class PackingRun:
 
     def _run_packer(self) -> None:
         """The solver's own heuristics and bounds, without an engine to vet each packing."""
-        from fzn_solver.packing.packer import Packer
+        from fzn_solver.packer.plain.packer import Packer
 
         packer = Packer(self._weights, self._capacity, _OPTIONS, self._progress.stop)
         next_check = 0.0
@@ -95,7 +95,7 @@ class PackingRun:
             self._accept_bins(packer.assignment)
 
     def _solve_model(self) -> None:
-        from fzn_solver.search.solve import solve
+        from fzn_solver.solver.solve import solve
 
         model = _model(self._weights, self._capacity, self.lower_bound, self.bin_count)
         if solve(model, _OPTIONS, self._progress) is Status.COMPLETE:

@@ -8,9 +8,10 @@ import subprocess
 import tempfile
 from typing import Any
 
+from fzn_solver.api.registration import CONFIGURATION_FILE, SOLVER_ID, default_directory
 from fzn_solver.cli.flags import ArgumentParser
-from fzn_solver.cli.registration import CONFIGURATION_FILE, SOLVER_ID, VERSION, default_directory
 from fzn_solver.errors import StowError
+from fzn_solver.version import VERSION
 
 _OLDEST_MINIZINC = (2, 6)
 _PATIENCE_SECONDS = 30
@@ -96,8 +97,8 @@ def _cache() -> str:
 
 def _gpu() -> bool:
     """Returns False if there is a GPU, but it fails or is wrong."""
-    from fzn_solver.packing.gpu.comparison import COMPARISONS
-    from fzn_solver.packing.gpu.device import GpuError, describe_gpu
+    from fzn_solver.bounds.gpu.device import GpuError, describe_gpu
+    from fzn_solver.propagators.bin_packing.gpu_comparison import COMPARISONS
 
     try:
         _say("GPU", describe_gpu())

@@ -6,9 +6,9 @@ import os
 import sys
 
 from fzn_solver.cli.flags import ArgumentParser
-from fzn_solver.cli.registration import VERSION
 from fzn_solver.cli.stopping import complain
 from fzn_solver.errors import StowError
+from fzn_solver.version import VERSION
 
 # name: (module, function, summary). The function takes its arguments and returns the exit code.
 COMMANDS = {

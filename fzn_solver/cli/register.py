@@ -2,12 +2,12 @@
 
 import shutil
 
-from fzn_solver.cli.flags import ArgumentParser
-from fzn_solver.cli.registration import (
+from fzn_solver.api.registration import (
     default_directory,
     remove_configuration,
     write_configuration,
 )
+from fzn_solver.cli.flags import ArgumentParser
 
 
 def _parser(command: str, description: str) -> ArgumentParser:

@@ -10,8 +10,8 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from fzn_solver.api.registration import require_current_library
 from fzn_solver.cli.flags import Request
-from fzn_solver.cli.registration import require_current_library
 from fzn_solver.cli.stopping import Watch, complain, write_all
 from fzn_solver.errors import StowError
 from fzn_solver.flatzinc import output
@@ -96,7 +96,7 @@ class Run:
         from fzn_solver.flatzinc.reader import read_model
         from fzn_solver.native.loader import on_cache_miss
         from fzn_solver.search.progress import Progress
-        from fzn_solver.search.solve import solve
+        from fzn_solver.solver.solve import solve
 
         on_cache_miss.append(self._note_cold_cache)
         self._model = model = read_model(self._request.path, _warn)

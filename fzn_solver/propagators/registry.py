@@ -16,70 +16,70 @@ from fzn_solver.model.problem import Model
 from fzn_solver.model.signatures import SIGNATURES
 
 _REIFIABLE = {
-    "int_eq": "propagators.comparisons.post_int_eq",
-    "int_ne": "propagators.comparisons.post_int_ne",
-    "int_le": "propagators.comparisons.post_int_le",
-    "int_lt": "propagators.comparisons.post_int_lt",
-    "int_lin_eq": "propagators.comparisons.post_int_lin_eq",
-    "int_lin_ne": "propagators.comparisons.post_int_lin_ne",
-    "int_lin_le": "propagators.comparisons.post_int_lin_le",
-    "bool_eq": "propagators.boolean.post_bool_eq",
-    "bool_le": "propagators.boolean.post_bool_le",
-    "bool_lt": "propagators.boolean.post_bool_lt",
-    "bool_clause": "propagators.boolean.post_bool_clause",
-    "set_in": "propagators.membership.post_set_in",
+    "int_eq": "comparisons.post_int_eq",
+    "int_ne": "comparisons.post_int_ne",
+    "int_le": "comparisons.post_int_le",
+    "int_lt": "comparisons.post_int_lt",
+    "int_lin_eq": "comparisons.post_int_lin_eq",
+    "int_lin_ne": "comparisons.post_int_lin_ne",
+    "int_lin_le": "comparisons.post_int_lin_le",
+    "bool_eq": "boolean.post_bool_eq",
+    "bool_le": "boolean.post_bool_le",
+    "bool_lt": "boolean.post_bool_lt",
+    "bool_clause": "boolean.post_bool_clause",
+    "set_in": "membership.post_set_in",
 }
 
 # Without a suffix, these are reified by their last argument.
 _CONNECTIVES = {
-    "bool_and": "propagators.boolean.post_bool_and",
-    "bool_or": "propagators.boolean.post_bool_or",
-    "bool_xor": "propagators.boolean.post_bool_xor",
-    "array_bool_and": "propagators.boolean.post_array_bool_and",
-    "array_bool_or": "propagators.boolean.post_array_bool_or",
+    "bool_and": "boolean.post_bool_and",
+    "bool_or": "boolean.post_bool_or",
+    "bool_xor": "boolean.post_bool_xor",
+    "array_bool_and": "boolean.post_array_bool_and",
+    "array_bool_or": "boolean.post_array_bool_or",
 }
 
 _PLAIN = {
-    "int_abs": "propagators.maximum.post_int_abs",
-    "int_min": "propagators.maximum.post_int_min",
-    "int_max": "propagators.maximum.post_int_max",
-    "array_int_minimum": "propagators.maximum.post_minimum",
-    "array_int_maximum": "propagators.maximum.post_maximum",
-    "int_plus": "propagators.comparisons.post_int_plus",
-    "int_times": "propagators.product.post_int_times",
-    "int_div": "propagators.division.post_int_div",
-    "int_mod": "propagators.division.post_int_mod",
-    "int_pow": "propagators.power.post_int_pow",
-    "bool_not": "propagators.boolean.post_bool_not",
-    "bool2int": "propagators.boolean.post_bool2int",
-    "array_bool_xor": "propagators.boolean.post_array_bool_xor",
-    "bool_lin_eq": "propagators.comparisons.post_bool_lin_eq",
-    "bool_lin_le": "propagators.comparisons.post_sum_at_most",
-    "array_int_element": "propagators.element.post_constant_element",
-    "array_bool_element": "propagators.element.post_constant_element",
-    "array_var_int_element": "propagators.element.post_variable_element",
-    "array_var_bool_element": "propagators.element.post_variable_element",
-    "stow_bin_packing": "packing.posting.post_bin_packing",
-    "stow_bin_packing_capa": "packing.posting.post_bin_packing_capa",
-    "stow_bin_packing_load": "packing.posting.post_bin_packing_load",
-    "stow_counted_packing": "packing.posting.post_counted_packing",
-    "stow_packing_cardinality": "packing.cardinality.filter.post_packing_cardinality",
-    "stow_all_different": "propagators.all_different.post_all_different",
-    "stow_global_cardinality": "propagators.cardinality.post_global_cardinality",
-    "stow_count": "propagators.cardinality.post_count",
-    "stow_nvalue": "propagators.nvalue.post_nvalue",
-    "stow_table": "propagators.table.post_table",
-    "stow_value_precede_chain": "propagators.precedence.post_value_precede_chain",
-    "stow_seq_precede_chain": "propagators.precedence.post_seq_precede_chain",
-    "stow_lex_less": "propagators.ordering.post_lex_less",
-    "stow_lex_lesseq": "propagators.ordering.post_lex_lesseq",
-    "stow_increasing": "propagators.ordering.post_increasing",
-    "stow_inverse": "propagators.inverse.post_inverse",
-    "stow_circuit": "propagators.circuit.post_circuit",
-    "stow_subcircuit": "propagators.circuit.post_subcircuit",
-    "stow_cumulative": "propagators.cumulative.post_cumulative",
-    "stow_disjunctive": "propagators.disjunctive.post_disjunctive",
-    "stow_disjunctive_strict": "propagators.disjunctive.post_disjunctive_strict",
+    "int_abs": "maximum.post_int_abs",
+    "int_min": "maximum.post_int_min",
+    "int_max": "maximum.post_int_max",
+    "array_int_minimum": "maximum.post_minimum",
+    "array_int_maximum": "maximum.post_maximum",
+    "int_plus": "comparisons.post_int_plus",
+    "int_times": "product.post_int_times",
+    "int_div": "division.post_int_div",
+    "int_mod": "division.post_int_mod",
+    "int_pow": "power.post_int_pow",
+    "bool_not": "boolean.post_bool_not",
+    "bool2int": "boolean.post_bool2int",
+    "array_bool_xor": "boolean.post_array_bool_xor",
+    "bool_lin_eq": "comparisons.post_bool_lin_eq",
+    "bool_lin_le": "comparisons.post_sum_at_most",
+    "array_int_element": "element.post_constant_element",
+    "array_bool_element": "element.post_constant_element",
+    "array_var_int_element": "element.post_variable_element",
+    "array_var_bool_element": "element.post_variable_element",
+    "stow_bin_packing": "bin_packing.posting.post_bin_packing",
+    "stow_bin_packing_capa": "bin_packing.posting.post_bin_packing_capa",
+    "stow_bin_packing_load": "bin_packing.posting.post_bin_packing_load",
+    "stow_counted_packing": "bin_packing.posting.post_counted_packing",
+    "stow_packing_cardinality": "bin_packing.cardinality.filter.post_packing_cardinality",
+    "stow_all_different": "all_different.post_all_different",
+    "stow_global_cardinality": "cardinality.post_global_cardinality",
+    "stow_count": "cardinality.post_count",
+    "stow_nvalue": "nvalue.post_nvalue",
+    "stow_table": "table.post_table",
+    "stow_value_precede_chain": "precedence.post_value_precede_chain",
+    "stow_seq_precede_chain": "precedence.post_seq_precede_chain",
+    "stow_lex_less": "ordering.post_lex_less",
+    "stow_lex_lesseq": "ordering.post_lex_lesseq",
+    "stow_increasing": "ordering.post_increasing",
+    "stow_inverse": "inverse.post_inverse",
+    "stow_circuit": "circuit.post_circuit",
+    "stow_subcircuit": "circuit.post_subcircuit",
+    "stow_cumulative": "cumulative.post_cumulative",
+    "stow_disjunctive": "disjunctive.post_disjunctive",
+    "stow_disjunctive_strict": "disjunctive.post_disjunctive_strict",
 }
 
 _POSTERS = _REIFIABLE | _CONNECTIVES | _PLAIN
@@ -97,7 +97,7 @@ class _Recipe(NamedTuple):
 @cache
 def _load(path: str) -> Any:
     module, _, function = path.rpartition(".")
-    return getattr(import_module("fzn_solver." + module), function)
+    return getattr(import_module("fzn_solver.propagators." + module), function)
 
 
 @cache
@@ -123,7 +123,7 @@ def _recipe(name: str) -> _Recipe:
 def post_model(builder: Builder, model: Model) -> None:
     """Posts the holes and the constraints of the model whose bounds the builder was given."""
     if model.ranges:
-        post_domain = _load("propagators.membership.post_domain")
+        post_domain = _load("membership.post_domain")
         for variable, ranges in model.ranges.items():
             post_domain(builder, 4 * variable, ranges)
     true, false = builder.true, builder.true ^ 1
@@ -148,7 +148,7 @@ def post_model(builder: Builder, model: Model) -> None:
         else:
             poster(builder, *arguments, true, false)
     if disequalities:
-        _load("propagators.comparisons.post_disequalities")(builder, disequalities)
+        _load("comparisons.post_disequalities")(builder, disequalities)
     _post_grids(builder, model)
 
 
@@ -159,4 +159,4 @@ def _post_grids(builder: Builder, model: Model) -> None:
         if name == "int_lin_eq" and len(given[1]) == 3:
             for index in indices.intersection(given[1]):
                 handles = [4 * variable for variable in given[1]]
-                _load("propagators.grid.add_grid")(builder, given[0], handles, given[2], 4 * index)
+                _load("grid.add_grid")(builder, given[0], handles, given[2], 4 * index)

@@ -15,9 +15,9 @@ from fzn_solver.engine.state import DIFFERENT, EQUAL
 from fzn_solver.model.problem import Phase
 from fzn_solver.native.intrinsics import INFINITY
 from fzn_solver.native.types import Ints
-from fzn_solver.presolve.findings import FoundPacking, Presolved
 from fzn_solver.search.complete import informed_branchings
 from fzn_solver.search.neighbourhoods import (
+    Grouping,
     Neighbourhood,
     annotated_neighbourhood,
     automatic_neighbourhoods,
@@ -74,7 +74,7 @@ def _repair_styles(
 
 
 class _Walk:
-    def __init__(self, team: Team, presolved: Presolved, is_free: bool, seed: int) -> None:
+    def __init__(self, team: Team, groupings: list[Grouping], is_free: bool, seed: int) -> None:
         assert team.best is not None
         self.team = team
         self.random = random.Random(seed)
@@ -84,14 +84,13 @@ class _Walk:
         generator = np.random.default_rng(seed)
         neighbourhoods = annotated_neighbourhood(team.model, generator)
         styles = [(annotated, False)]
-        self.counted: list[FoundPacking] = []  # The packings whose bins the objective counts.
+        self.counted: list[Grouping] = []
         if is_free:
             neighbourhoods += automatic_neighbourhoods(
-                team.model, presolved.packings, searcher.engine.root, generator
+                team.model, groupings, searcher.engine.root, generator
             )
             styles = _repair_styles(team, searcher, [each.pool for each in neighbourhoods])
-            groups = [group for group in presolved.groups if group.count_is_cost]
-            self.counted = [packing for group in groups for packing in group.packings]
+            self.counted = [grouping for grouping in groupings if grouping.is_counted]
         self.neighbourhoods = _Roulette(neighbourhoods, self.random)
         self.styles = _Roulette(styles, self.random)
         self.usual_gain = 0.0
@@ -101,16 +100,16 @@ class _Walk:
         self.stale_steps = 0
         self.kicks = 0
 
-    def bin_to_drain(self) -> tuple[int, int] | None:
-        """The number and the load variable of the last bin in use or, by turns, the lightest."""
+    def group_to_drain(self) -> tuple[int, int] | None:
+        """The number and the total of the last group in use or, by turns, the lightest."""
         if not self.counted:
             return None
-        packing = self.counted[self.kicks // 2 % len(self.counted)]
-        loads = self.current[packing.loads]
+        grouping = self.counted[self.kicks // 2 % len(self.counted)]
+        loads = self.current[grouping.totals]
         if not (used := np.flatnonzero(loads)).size:
             return None
         place = int(used[loads[used].argmin()] if self.kicks % 2 else used[-1])
-        return packing.first + place, packing.loads[place]
+        return grouping.first + place, grouping.totals[place]
 
     def assumptions(
         self, neighbourhood: Neighbourhood, must_differ: bool, drained: tuple[int, int] | None
@@ -173,7 +172,7 @@ class _Walk:
         before, cost, work = self.current, self.cost, self.searcher.engine.work
         is_sideways = is_kick or self.random.random() < _SIDEWAYS
         # A count of bins is one wide plateau, so gain is measured by emptying one of them.
-        drained = None if is_kick else self.bin_to_drain()
+        drained = None if is_kick else self.group_to_drain()
         ceiling = cost if is_sideways or drained else cost - 1
         if is_kick and not self.counted:
             ceiling = INFINITY
@@ -197,9 +196,9 @@ class _Walk:
                 roulette.reward(gain, self.searcher.engine.work - work + _STEP_WORK)
 
 
-def improve(team: Team, presolved: Presolved, is_free: bool, variant: int) -> Iterator[int]:
+def improve(team: Team, groupings: list[Grouping], is_free: bool, variant: int) -> Iterator[int]:
     """The task. The team must have a solution."""
-    walk = _Walk(team, presolved, is_free, team.options.seed + variant)
+    walk = _Walk(team, groupings, is_free, team.options.seed + variant)
     figures: Statistics = {"neighbourhoods": 0}
     team.progress.sources.append(figures.copy)
     spent, fruitful, record = 0, 0, team.cost

@@ -3,14 +3,23 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from fzn_solver.model.problem import Model
 from fzn_solver.native.types import Ints, ints, zeros
-from fzn_solver.presolve.findings import FoundPacking
 from fzn_solver.search.cost_terms import cost_terms
 from fzn_solver.search.links import Links, find_links, walk_links
+
+
+class Grouping(NamedTuple):
+    """Variables whose values put them in groups, with a variable for each group's total."""
+
+    members: list[int]
+    totals: list[int]
+    first: int  # The value that stands for the first group.
+    is_counted: bool  # The objective counts the groups in use.
 
 
 @dataclass
@@ -50,11 +59,11 @@ class _Chooser:
         return np.argsort(solution[self.pool], kind="stable")[self.consecutive(solution, size)]
 
 
-def _pools(model: Model, packings: Sequence[FoundPacking], is_open: np.ndarray) -> list[Ints]:
+def _pools(model: Model, groupings: Sequence[Grouping], is_open: np.ndarray) -> list[Ints]:
     """The sets of variables that may each determine a solution."""
     own = (variable for variable in range(len(model.lower)) if variable not in model.auxiliary)
     candidates = [
-        [item for packing in packings for item in packing.items],
+        [member for grouping in groupings for member in grouping.members],
         model.phases[0].variables if model.phases else [],
         [variable for phase in model.phases for variable in phase.variables],
     ]
@@ -104,14 +113,14 @@ def _near(links: Links, start: int, places: Ints, size: int) -> Ints:
 
 
 def automatic_neighbourhoods(
-    model: Model, packings: Sequence[FoundPacking], root: Ints, random: np.random.Generator
+    model: Model, groupings: Sequence[Grouping], root: Ints, random: np.random.Generator
 ) -> list[Neighbourhood]:
     """`root` has the lower bound of each head."""
     count = len(model.lower)
     is_open = root[: 4 * count : 4] != -root[1 : 4 * count : 4]
     links = find_links(model, is_open, int(random.integers(1 << 62)))
     blame = _Blame(model, root, random)
-    loads = [(load, each.first + n) for each in packings for n, load in enumerate(each.loads)]
+    loads = [(load, each.first + n) for each in groupings for n, load in enumerate(each.totals)]
     load_places = np.full(count, -1, np.int64)
     load_places[[load for load, _ in loads]] = np.arange(len(loads))
 
@@ -132,7 +141,7 @@ def automatic_neighbourhoods(
         return places
 
     neighbourhoods: list[Neighbourhood] = []
-    for pool in _pools(model, packings, is_open):
+    for pool in _pools(model, groupings, is_open):
         chooser = _Chooser(pool, count, random)
         ways: list[Callable[[Ints, int], Ints]] = [
             chooser.scattered,

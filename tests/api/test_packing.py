@@ -13,7 +13,7 @@ from fzn_solver import pack
 from fzn_solver.errors import StowError
 from fzn_solver.native.types import ints
 from tests.api.instances import HUGE_CAPACITY, TRICKY, assert_valid, cut_bins, hopeless
-from tests.packing.optimum import fewest_bins
+from tests.packer.optimum import fewest_bins
 from tests.running import run
 
 
@@ -101,7 +101,7 @@ def test_a_false_packing_is_refused(monkeypatch):
     def all_in_one_bin(model, options, progress):
         progress.on_solution(ints([1] * len(model.lower)))
 
-    monkeypatch.setattr("fzn_solver.search.solve.solve", all_in_one_bin)
+    monkeypatch.setattr("fzn_solver.solver.solve.solve", all_in_one_bin)
     with pytest.raises(StowError, match="failed its check"):
         pack(TRICKY, 10)
 

@@ -3,12 +3,12 @@ import sys
 
 import pytest
 
+from fzn_solver.api.registration import write_configuration
 from fzn_solver.cli.main import main
-from fzn_solver.cli.registration import write_configuration
 from fzn_solver.native import units
 from fzn_solver.native.cache import cache_directory
-from fzn_solver.packing.gpu import comparison
-from tests.packing.gpu.emulation import EmulatedGpu
+from fzn_solver.propagators.bin_packing import gpu_comparison as comparison
+from tests.gpu.emulation import EmulatedGpu
 
 
 @pytest.fixture

@@ -3,7 +3,8 @@ import json
 
 import pytest
 
-from fzn_solver.cli.flags import EXTRA_FLAGS, choices, flag_name, parse_request
+from fzn_solver.api.flags import EXTRA_FLAGS, choices, flag_name
+from fzn_solver.cli.flags import parse_request
 from fzn_solver.errors import StowError
 from fzn_solver.options import Options
 

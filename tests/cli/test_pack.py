@@ -82,7 +82,7 @@ def test_a_failed_search_still_reports_its_packing(capfd, monkeypatch):
     def fail(*_):
         raise StowError("could not compile the engine")
 
-    monkeypatch.setattr("fzn_solver.search.solve.solve", fail)
+    monkeypatch.setattr("fzn_solver.solver.solve.solve", fail)
     assert main(["pack", bpplib(TRICKY, 10), "--json"]) == 1
     output, errors = capfd.readouterr()
     assert_valid(json.loads(output)["bins"], TRICKY, 10)

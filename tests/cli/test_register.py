@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from fzn_solver.cli.flags import EXTRA_FLAGS
+from fzn_solver.api.flags import EXTRA_FLAGS
 from fzn_solver.cli.main import main
 from tests.running import ROOT, MiniZinc, run
 

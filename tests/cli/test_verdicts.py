@@ -19,7 +19,7 @@ def solve(model, options, progress):
         progress.on_solution(ints(values))
     {body}
 
-sys.modules["fzn_solver.search.solve"] = types.SimpleNamespace(solve=solve)
+sys.modules["fzn_solver.solver.solve"] = types.SimpleNamespace(solve=solve)
 main()
 """
 

@@ -5,13 +5,13 @@ import time
 from collections import Counter
 from dataclasses import dataclass, field
 
+from fzn_solver.decomposition.tasks import symmetry_breakers
 from fzn_solver.flatzinc.reader import parse_model
 from fzn_solver.model.checker import Checker
 from fzn_solver.options import Options
 from fzn_solver.presolve.pipeline import presolve
-from fzn_solver.search.packing_tasks import symmetry_breakers
 from fzn_solver.search.progress import Progress, Status
-from fzn_solver.search.solve import solve
+from fzn_solver.solver.solve import solve
 from tests.differential.draft import LARGEST
 from tests.differential.mixing import ASCENDS
 from tests.differential.writing import output_variables, written_variables

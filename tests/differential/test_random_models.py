@@ -1,4 +1,4 @@
-"""A quick slice of what `benchmarks/differential.py` runs at length."""
+"""A quick slice of what `tests/differential/campaign.py` runs at length."""
 
 import os
 import random

@@ -12,16 +12,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from fzn_solver.decomposition.tasks import add_packing_tasks, symmetry_breakers
 from fzn_solver.model.checker import Checker
 from fzn_solver.model.problem import Output
 from fzn_solver.model.relations import holds
 from fzn_solver.options import Options
 from fzn_solver.presolve.pipeline import presolve
 from fzn_solver.search.complete import annotated_search
-from fzn_solver.search.packing_tasks import add_packing_tasks, symmetry_breakers
 from fzn_solver.search.progress import Progress, Status
-from fzn_solver.search.solve import solve
 from fzn_solver.search.team import Team
+from fzn_solver.solver.solve import solve
 from tests.presolve.random_packings import RandomPacking
 
 SEEDS = int(os.environ.get("STOW_TEST_PACKINGS", "240"))

@@ -4,11 +4,11 @@ import re
 
 import pytest
 
+from fzn_solver.decomposition.tasks import add_packing_tasks
 from fzn_solver.flatzinc.reader import read_model
 from fzn_solver.model.checker import Checker
 from fzn_solver.options import Options
 from fzn_solver.presolve.pipeline import presolve
-from fzn_solver.search.packing_tasks import add_packing_tasks
 from fzn_solver.search.progress import Progress, Status
 from fzn_solver.search.team import Team
 from tests.running import ROOT

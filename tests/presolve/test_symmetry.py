@@ -5,7 +5,7 @@ import pytest
 from fzn_solver.options import Options
 from fzn_solver.presolve.pipeline import presolve
 from fzn_solver.search.progress import Progress, Status
-from fzn_solver.search.solve import solve
+from fzn_solver.solver.solve import solve
 from tests.presolve.formulations import Writer
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from fzn_solver.model.checker import Checker
 from fzn_solver.options import Options
 from fzn_solver.search.progress import Progress, Status
-from fzn_solver.search.solve import solve
+from fzn_solver.solver.solve import solve
 
 
 class Result(NamedTuple):

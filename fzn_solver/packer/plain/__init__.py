@@ -1,0 +1,1 @@
+"""The fast path for one weight for each item and equal bins."""

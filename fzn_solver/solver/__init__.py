@@ -1,0 +1,1 @@
+"""Picks the tasks for a model and runs them."""
