@@ -17,16 +17,17 @@ from fzn_solver.version import VERSION
 SOLVER_ID = "org.stow.stow"
 CONFIGURATION_FILE = "stow.msc"
 _LIBRARY_VARIABLE = "STOW_REGISTERED_LIBRARY"
+# It outlives upgrades, so it names only the package, and none of its modules.
 _LAUNCHER = """\
 #!/bin/sh
 python={python}
-if [ ! -x "$python" ] || [ ! -f {module} ]; then
+if [ ! -x "$python" ] || [ ! -f {package}/__main__.py ]; then
     echo 'stow: error: Stow has been moved or removed: run `stow register` again' \\
         '(in a moved environment, `python -m fzn_solver register`)' >&2
     exit 1
 fi
 export {variable}={value}
-exec "$python" -P -m fzn_solver.cli.solver "$@"
+exec "$python" -P -m fzn_solver fzn-stow "$@"
 """
 
 
@@ -88,13 +89,13 @@ def _write_launcher(folder: str) -> str | list[str]:
     import shlex
 
     if sys.platform == "win32":
-        return [sys.executable, "-P", "-m", "fzn_solver.cli.solver"]
+        return [sys.executable, "-P", "-m", "fzn_solver", "fzn-stow"]
     variable, value = "PYTHONPATH", IMPORT_ROOT
     if not is_checkout():
         variable, value = _LIBRARY_VARIABLE, _library_checksum()
     script = _LAUNCHER.format(
         python=shlex.quote(sys.executable),
-        module=shlex.quote(os.path.abspath(__file__)),
+        package=shlex.quote(os.path.join(IMPORT_ROOT, "fzn_solver")),
         variable=variable,
         value=shlex.quote(value),
     )

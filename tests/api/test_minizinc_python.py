@@ -138,7 +138,7 @@ def test_cancelling_ends_the_solver(instance):
 
         task = asyncio.create_task(consume())
         await asyncio.wait_for(found.wait(), 300)
-        assert any("fzn_solver.cli.solver" in line for line in processes())
+        assert any("-m fzn_solver " in line for line in processes())
         task.cancel()
         with pytest.raises(asyncio.CancelledError):
             await task

@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import sys
 
@@ -50,3 +51,18 @@ def test_an_upgraded_or_moved_install_says_to_register_again(tmp_path, minizinc_
     assert "changed since it was registered" in minizinc(MODEL, check=False).stderr
     site.rename(tmp_path / "elsewhere")
     assert "moved or removed: run `stow register` again" in minizinc(MODEL, check=False).stderr
+
+
+def test_a_registration_outlives_a_move_of_modules(tmp_path, minizinc_binary):
+    for folder in ("fzn_solver", "mznlib"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    variables = {"PYTHONPATH": tmp_path}
+    register = ["-P", "-m", "fzn_solver", "register", "--no-compile", "--dir", tmp_path]
+    run([sys.executable, *register], env=variables)
+    for name in ("api", "cli"):
+        (tmp_path / "fzn_solver" / name).rename(tmp_path / f"fzn_solver/new_{name}")
+    for path in tmp_path.rglob("*.py"):
+        path.write_bytes(
+            re.sub(rb"fzn_solver\.(api|cli)", rb"fzn_solver.new_\1", path.read_bytes())
+        )
+    assert MiniZinc(minizinc_binary, tmp_path, tmp_path, variables)(MODEL).value("x") == 3
