@@ -74,7 +74,10 @@ def _unite(model: Model, parents: list[int], kept: int, dropped: int) -> bool:
     high = upper[kept] if upper[kept] < upper[dropped] else upper[dropped]
     if low > high:
         return False
-    if kept in ranges or dropped in ranges:
+    holed = [variable for variable in (kept, dropped) if variable in ranges] if ranges else ()
+    if len(holed) == 1 and (low, high) == (ranges[holed[0]][0][0], ranges[holed[0]][-1][1]):
+        ranges[kept] = ranges.pop(holed[0])  # Many aliases of one domain must not each copy it.
+    elif holed:
         common: Ranges = ((low, high),)
         for variable in (kept, dropped):
             common = intersection(common, ranges.get(variable, common))

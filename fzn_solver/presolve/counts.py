@@ -3,8 +3,9 @@
 It may be a number of distinct values, the highest bin number, or a sum with a term for each bin.
 """
 
+import contextlib
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from fzn_solver.model.problem import Model
@@ -22,6 +23,7 @@ from fzn_solver.presolve.reading import (
     variables_of,
 )
 from fzn_solver.presolve.usage import implied_by_items, implied_by_loads
+from fzn_solver.presolve.work import OutOfWork
 
 _SUMS = frozenset({"int_lin_eq", "int_lin_le", "bool_lin_eq", "bool_lin_le"})
 
@@ -37,12 +39,16 @@ class Count(NamedTuple):
 
 
 def find_count(implications: Implications, group: PackingGroup) -> tuple[Count | None, bool]:
-    """The best count, and whether the objective seems to depend on it."""
+    """The best count that the allowance reaches, and whether the objective seems to need it."""
     fallback = None
-    for count in _counts(implications, group):
-        if _is_cost(implications, count):
-            return count, True
-        fallback = fallback or count
+    implications.renew_work()
+    with contextlib.suppress(OutOfWork):
+        for count in _counts(implications, group):
+            fallback = fallback or count
+            if implications.model.objective is None:
+                break
+            if _is_cost(implications, count):
+                return count, True
     return fallback, False
 
 
@@ -59,22 +65,33 @@ def _counts(implications: Implications, group: PackingGroup) -> Iterator[Count]:
 def _is_cost(implications: Implications, count: Count) -> bool:
     """Whether a few constraints lead from the count to the objective."""
     model = implications.model
-    reached = set(count.terms if count.row is None else variables_of(model.constraints[count.row]))
+
+    def variables_in(positions: Iterable[int]) -> set[int]:
+        found: set[int] = set()
+        for position in positions:
+            variables = variables_of(model.constraints[position])
+            implications.work.spend(len(variables))
+            found.update(variables)
+        return found
+
+    reached = set(count.terms) if count.row is None else variables_in([count.row])
     frontier = reached if count.row is None else reached - count.terms.keys()
     for _ in range(2):
+        if model.objective in reached:
+            break
         sums = {
             position
             for variable in frontier
-            for position in implications.occurrences[variable]
+            for position in implications.constraints_on(variable)
             if model.constraints[position].name in _SUMS
         }
-        frontier = {term for position in sums for term in variables_of(model.constraints[position])}
+        frontier = variables_in(sums)
         reached = reached | frontier
     return model.objective in reached
 
 
 def _distinct_values(implications: Implications, group: PackingGroup) -> Iterator[Count]:
-    for position in implications.occurrences[group.items[0]]:
+    for position in dict.fromkeys(implications.constraints_on(group.items[0])):
         name, arguments = implications.model.constraints[position]
         if name == "stow_nvalue" and set(arguments[1]).issuperset(group.items):
             yield Count("the number of distinct values", {arguments[0]: 1}, 0)
@@ -110,6 +127,7 @@ def _bin_limits(implications: Implications, implied: dict[int, Facts]) -> Iterat
     bins = list(implied)
     for head in implied[bins[-1]]:
         if len(bins) > 1 and not is_boolean(implications.model, head >> 1):
+            implications.work.spend(len(bins))
             least = implications.bound(head)
             gaps = [max(least, implied[number].get(head, least)) - number for number in bins]
             if gaps[-1] == gaps[-2] == min(gaps):
@@ -134,7 +152,7 @@ def _indicator_sums(implications: Implications, implied: dict[int, Facts]) -> It
             variable, sign = head >> 1, -1 if head & 1 else 1
             if not is_boolean(model, variable) or value <= implications.bound(head):
                 continue
-            for position in implications.occurrences[variable]:
+            for position in implications.constraints_on(variable):
                 if position not in rows:
                     constraint = model.constraints[position]
                     is_sum = constraint.name in _SUMS and 2 * len(constraint.arguments[1]) > len(
@@ -158,12 +176,14 @@ def _indicator_tallies(implications: Implications, implied: dict[int, Facts]) ->
     """`count` constraints over a variable for each bin, such as the number of loads that are 0."""
     model = implications.model
     heads = implied[next(reversed(implied))]
-    for position in sorted({at for head in heads for at in implications.occurrences[head >> 1]}):
+    fact_count = sum(map(len, implied.values()))
+    for position in sorted({at for head in heads for at in implications.constraints_on(head >> 1)}):
         name, arguments = model.constraints[position]
         if name != "stow_count" or not is_fixed(model, arguments[1]):
             continue
         variables, value, tally = arguments[0], model.lower[arguments[1]], arguments[2]
         for counts_used in (False, True):
+            implications.work.spend(len(implied) + fact_count)
             free = set(variables)
             for facts in implied.values():
                 for head, least in facts.items():

@@ -1,5 +1,7 @@
 """Gathers the packings that share items and bins, and finds items that cannot share a bin."""
 
+from collections import Counter
+
 from fzn_solver.model.problem import Model
 from fzn_solver.presolve.findings import FoundPacking, PackingGroup
 from fzn_solver.presolve.reading import as_linear, is_fixed, total_by_value
@@ -14,11 +16,11 @@ def related_packings(packings: list[FoundPacking]) -> list[list[FoundPacking]]:
     leader_of: dict[tuple[int, int, int], int] = {}  # By item, first bin and number of bins.
     for packing in sorted(packings, key=lambda packing: -len(packing.items)):
         keys = [(item, packing.first, len(packing.loads)) for item in packing.items]
-        leaders = [leader_of[key] for key in keys if key in leader_of]
-        leader = max(set(leaders), key=leaders.count, default=None)
+        leaders = Counter(leader_of[key] for key in keys if key in leader_of)
+        leader = max(sorted(leaders), key=leaders.__getitem__, default=None)
         if (
             leader is None
-            or 2 * leaders.count(leader) < len(related[leader][0].items)
+            or 2 * leaders[leader] < len(related[leader][0].items)
             or len(related[leader]) == _MOST_DIMENSIONS
         ):
             leader = len(related)

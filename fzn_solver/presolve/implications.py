@@ -10,27 +10,64 @@ from typing import TypeAlias
 
 from fzn_solver.model.problem import Constraint, Model
 from fzn_solver.presolve.reading import Linear, as_linear, is_boolean, occurrences
+from fzn_solver.presolve.work import Work
 
 Fact: TypeAlias = tuple[int, int]
 Facts: TypeAlias = dict[int, int]  # By head, the nearest consequences first.
 
+ELEMENTS = frozenset({"array_var_int_element", "array_var_bool_element"})
+
 _MOST_FACTS = 24
 _HUB = 32  # Going on from a variable in more constraints than this would cost too much.
 _ORDERS = frozenset({"int_le", "int_lt", "int_lin_le", "int_lin_eq"})
+# What one study may spend: enough for any small model, and then in step with the model's size.
+_FREE_WORK = 300_000
+_WORK_PER_OCCURRENCE = 8
 
 
 def _opposite(fact: Fact) -> Fact:
     return fact[0] ^ 1, 1 - fact[1]
 
 
+class _Unread:
+    """Hands out each constraint once, when one of its variables is first asked about."""
+
+    def __init__(self, model: Model, occurrences: list[list[int]]) -> None:
+        self._constraints = model.constraints
+        self._occurrences = occurrences
+        self._was_asked = [False] * len(model.lower)
+        self._was_given = [False] * len(model.constraints)
+
+    def take(self, variable: int) -> list[Constraint]:
+        taken = []
+        if not self._was_asked[variable]:
+            self._was_asked[variable] = True
+            for position in self._occurrences[variable]:
+                if not self._was_given[position]:
+                    self._was_given[position] = True
+                    taken.append(self._constraints[position])
+        return taken
+
+
 class Implications:
     def __init__(self, model: Model) -> None:
         self.model = model
-        self.occurrences = occurrences(model)
+        # Elements often share one long array, and say nothing of its variables' bounds.
+        self.occurrences = occurrences(model, without_lists_of=ELEMENTS)
+        self._allowance = _FREE_WORK + _WORK_PER_OCCURRENCE * sum(map(len, self.occurrences))
+        self.work = Work(self._allowance)
         self._edges: dict[int, list[tuple[int, int, int]]] = defaultdict(list)
-        self._is_read = [False] * len(model.constraints)
         self._gaps: dict[int, list[Fact]] = defaultdict(list)
-        self._has_gaps = [False] * len(model.constraints)
+        self._unread_edges = _Unread(model, self.occurrences)
+        self._unread_gaps = _Unread(model, self.occurrences)
+
+    def renew_work(self) -> None:
+        self.work = Work(self._allowance)
+
+    def constraints_on(self, variable: int) -> list[int]:
+        """Their positions, for a caller that pays to go through them."""
+        self.work.spend(1 + len(self.occurrences[variable]))
+        return self.occurrences[variable]
 
     def bound(self, head: int) -> int:
         return -self.model.upper[head >> 1] if head & 1 else self.model.lower[head >> 1]
@@ -53,18 +90,18 @@ class Implications:
 
     def gaps(self, head: int) -> list[Fact]:
         """Each (other, gap) where one constraint says that other >= head + gap."""
-        for position in self.occurrences[head >> 1]:
-            if not self._has_gaps[position]:
-                self._has_gaps[position] = True
-                self._read_gaps(self.model.constraints[position])
-        return self._gaps.get(head, [])
+        for constraint in self._unread_gaps.take(head >> 1):
+            self._read_gaps(constraint)
+        gaps = self._gaps.get(head, [])
+        self.work.spend(1 + len(gaps))
+        return gaps
 
     def _implied_by(self, head: int, value: int) -> Iterator[Fact]:
-        for position in self.occurrences[head >> 1]:
-            if not self._is_read[position]:
-                self._is_read[position] = True
-                self._read(self.model.constraints[position])
-        for threshold, other, implied in self._edges.get(head, ()):
+        for constraint in self._unread_edges.take(head >> 1):
+            self._read(constraint)
+        edges = self._edges.get(head, ())
+        self.work.spend(1 + len(edges))
+        for threshold, other, implied in edges:
             if value >= threshold:
                 yield other, implied
         for other, gap in self.gaps(head):

@@ -1,6 +1,7 @@
 """Small questions about a model's domains and constraints."""
 
-from collections.abc import Iterable
+from bisect import bisect_left
+from collections.abc import Container, Iterable
 from typing import NamedTuple
 
 from fzn_solver.model.problem import Constraint, Model, Ranges
@@ -76,10 +77,13 @@ def domain(model: Model, variable: int) -> Ranges:
 
 
 def contains(model: Model, variable: int, value: int) -> bool:
-    return model.lower[variable] <= value <= model.upper[variable] and (
-        variable not in model.ranges
-        or any(first <= value <= last for first, last in model.ranges[variable])
-    )
+    if not model.lower[variable] <= value <= model.upper[variable]:
+        return False
+    ranges = model.ranges.get(variable)
+    if ranges is None:
+        return True
+    after = bisect_left(ranges, (value + 1,))
+    return after > 0 and value <= ranges[after - 1][1]
 
 
 def total_by_value(
@@ -124,14 +128,14 @@ def variables_of(constraint: Constraint) -> list[int]:
     return variables
 
 
-def occurrences(model: Model) -> list[list[int]]:
+def occurrences(model: Model, without_lists_of: Container[str] = ()) -> list[list[int]]:
     """For each variable, the index of a constraint for each time that it is an argument."""
     found: list[list[int]] = [[] for _ in model.lower]
     for index, (name, arguments) in enumerate(model.constraints):
         scalars, lists = POSITIONS[name]
         for position in scalars:
             found[arguments[position]].append(index)
-        for position in lists:
+        for position in () if name in without_lists_of else lists:
             for variable in arguments[position]:
                 found[variable].append(index)
     return found

@@ -61,7 +61,7 @@ def take_sum_packings(model: Model) -> list[FoundPacking]:
 def _equality_tests(model: Model) -> Tests:
     lower, upper = model.lower, model.upper
     tests: Tests = {}
-    implied: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    implied: dict[int, dict[int, int]] = defaultdict(dict)  # truth -> variable -> value
     for name, arguments in model.constraints:
         if name == "int_eq_reif" or name == "int_eq_imp":
             variable, value, truth = arguments
@@ -72,27 +72,30 @@ def _equality_tests(model: Model) -> Tests:
             if name == "int_eq_reif":
                 tests[truth] = (variable, lower[value], 1)
             else:
-                implied[truth].append((variable, lower[value]))
+                implied[truth][variable] = lower[value]
     if implied and tests:
         tests.update(_conditional_weights(model, tests, implied))
     return tests
 
 
-def _conditional_weights(
-    model: Model, tests: Tests, implied: dict[int, list[tuple[int, int]]]
-) -> Tests:
+def _conditional_weights(model: Model, tests: Tests, implied: dict[int, dict[int, int]]) -> Tests:
     """`if test then w else 0 endif` becomes: test -> t = w, other -> t = 0, test or other."""
     found: Tests = {}
+    clauses: dict[tuple[int, int], None] = {}
     for name, arguments in model.constraints:
         is_clause = (name == "bool_clause" and not arguments[1]) or (
             name == "array_bool_or" and model.lower[arguments[1]] == 1
         )
         if is_clause and len(arguments[0]) == 2:
-            for test, other in (arguments[0], arguments[0][::-1]):
-                if test in tests and test in implied:
-                    for variable, weight in implied[test]:
-                        if weight > 0 and (variable, 0) in implied.get(other, ()):
-                            found[variable] = (*tests[test][:2], weight)
+            one, other = arguments[0]
+            clauses[one, other] = clauses[other, one] = None
+    for test, other in clauses:
+        if test in tests and test in implied and other in implied:
+            # A test may serve many conditionals, so only the shorter side is gone through.
+            for variable in min(implied[test], implied[other], key=len):
+                weight = implied[test].get(variable, 0)
+                if weight > 0 and implied[other].get(variable) == 0:
+                    found[variable] = (*tests[test][:2], weight)
     return found
 
 

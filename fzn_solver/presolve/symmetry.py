@@ -1,6 +1,6 @@
 """Proves which bins and which items no constraint and no objective term tells apart."""
 
-import itertools
+import contextlib
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
 
@@ -8,25 +8,34 @@ from fzn_solver.model.problem import Constraint, Model
 from fzn_solver.presolve.findings import PackingGroup
 from fzn_solver.presolve.interchange import Relation, Relations, interchangeable
 from fzn_solver.presolve.reading import as_linear, contains, domain, is_fixed, variables_of
+from fzn_solver.presolve.work import OutOfWork, Work
 
-_MOST_TERMS = 100_000  # Beyond this the proof would delay the first solution.
+# For each of the two proofs. Symmetry helps only where a search can finish, so unlike the other
+# steps these get no more for a larger model.
+_WORK = 300_000
+_WORK_PER_TERM = 3  # To make its relation, find its owner and compare.
 _MOST_FALLING = 8
 _PACKINGS = ("stow_bin_packing_load", "stow_counted_packing")
 
 
 def find_symmetries(model: Model, group: PackingGroup) -> None:
     """Fills in the group's classes of bins and of items."""
-    sizes = itertools.accumulate(len(variables_of(each)) for each in model.constraints)
-    if any(size > _MOST_TERMS for size in sizes):
-        return
-    naming = Relations()
-    relations = [naming.of(constraint) for constraint in model.constraints]
-    group.bin_classes = _BinProof(model, group).classes(relations)
+    with contextlib.suppress(OutOfWork):
+        work = Work(_WORK)
+        for constraint in model.constraints:
+            work.spend(_WORK_PER_TERM * len(variables_of(constraint)))
+        naming = Relations()
+        relations = [naming.of(constraint) for constraint in model.constraints]
+        group.item_classes = _item_classes(model, group, relations)
+        group.bin_classes = _BinProof(model, group).classes(relations)
+
+
+def _item_classes(model: Model, group: PackingGroup, relations: list[Relation]) -> list[list[int]]:
     if len(set(zip(*group.weights, strict=True))) == len(group.items):
-        return
+        return []
     items = [item for item in group.items if not is_fixed(model, item) and item != model.objective]
     classes = interchangeable(model, relations, items, [None] * len(items), set())
-    group.item_classes = [[items[index] for index in members] for members in classes]
+    return [[items[index] for index in members] for members in classes]
 
 
 def _constrained(constraint: Constraint) -> list[int]:
@@ -45,6 +54,7 @@ class _BinProof:
     def __init__(self, model: Model, group: PackingGroup) -> None:
         self.model = model
         self.group = group
+        self.work = Work(_WORK)
         self.items = {
             item
             for packing in group.packings
@@ -61,12 +71,13 @@ class _BinProof:
     def classes(self, relations: list[Relation]) -> list[list[int]]:
         model, bins = self.model, self.group.bins
         domains = {domain(model, item): item for item in self.items}
-        if model.objective in self.items or len(domains) * len(bins) > _MOST_TERMS:
+        if model.objective in self.items:
             return []
+        self.work.spend(len(domains) * len(bins))
         for position, constraint in enumerate(model.constraints):
             if self.items.isdisjoint(relations[position].variables):
                 self.relations.append(relations[position])
-            elif not self._split(position, constraint) or len(self.relations) > _MOST_TERMS:
+            elif not self._split(position, constraint):
                 return []
         if any(below != self.items for below in self.limited.values()):
             return []
@@ -136,6 +147,7 @@ class _BinProof:
     def _by_bin(self, kind: Hashable, pairs: Iterable[tuple[int, int | None]]) -> bool:
         """Relates each bin number to its variable, if it has one."""
         for number, variable in pairs:
+            self.work.spend(2)
             if variable in self.items:
                 return False
             if number not in self.stand_ins:

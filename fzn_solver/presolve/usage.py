@@ -1,13 +1,29 @@
 """Works out what a model's variables must say when a given bin is in use."""
 
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
+from functools import reduce
+from typing import NamedTuple
 
+from fzn_solver.model.problem import Ranges
 from fzn_solver.presolve.findings import PackingGroup
-from fzn_solver.presolve.implications import Fact, Facts, Implications
-from fzn_solver.presolve.reading import contains, is_fixed
+from fzn_solver.presolve.implications import ELEMENTS, Fact, Facts, Implications
+from fzn_solver.presolve.reading import contains, domain, is_fixed
 
-_MOST_PLACEMENTS = 300_000
+
+class _Placements(NamedTuple):
+    """What single constraints say when one item is in a given bin."""
+
+    tests: dict[int, list[Fact]]  # By bin.
+    lookups: list[tuple[list[int], int]]  # Arrays that the item indexes, and the least it finds.
+
+    def facts(self, number: int) -> list[Fact]:
+        return self.tests.get(number, []) + [
+            (2 * array[number - 1], least)
+            for array, least in self.lookups
+            if 0 < number <= len(array)
+        ]
 
 
 def implied_by_loads(implications: Implications, group: PackingGroup) -> dict[int, Facts]:
@@ -25,32 +41,57 @@ def implied_by_loads(implications: Implications, group: PackingGroup) -> dict[in
         sure = [fact for fact, is_sure in zip(loaded, weighs_all, strict=True) if is_sure]
         facts = implications.consequences(sure + tallies.get(number, []))
         if not sure:
-            facts |= _common(implications.consequences([fact]) for fact in loaded)
+            facts |= reduce(_common, (implications.consequences([fact]) for fact in loaded))
         implied[number] = facts
     return implied
 
 
 def implied_by_items(implications: Implications, group: PackingGroup) -> dict[int, Facts]:
     """By bin, what follows whichever item enters it."""
-    if len(group.items) * len(group.bins) > _MOST_PLACEMENTS:
-        return {}
+    implied: dict[int, Facts] = {}
+    hopeful = set(group.bins)
+    for placements, number in _distinct_placements(implications, group):
+        if number in hopeful:
+            implications.work.spend(1 + len(placements.lookups))
+            facts = implications.consequences(placements.facts(number))
+            implied[number] = _common(implied[number], facts) if number in implied else facts
+            if not implied[number]:
+                hopeful.remove(number)
+                if not hopeful:
+                    break
+    return {number: implied[number] for number in group.bins}
+
+
+def _common(some: Facts, others: Facts) -> Facts:
+    return {head: min(value, others[head]) for head, value in some.items() if head in others}
+
+
+def _distinct_placements(
+    implications: Implications, group: PackingGroup
+) -> Iterator[tuple[_Placements, int]]:
+    """Each item with each of its bins, unless an earlier item says just the same of that bin."""
     model = implications.model
-    placed = [_placement_facts(implications, item) for item in group.items]
-    return {
-        number: _common(
-            implications.consequences(facts.get(number, []))
-            for item, facts in zip(group.items, placed, strict=True)
-            if contains(model, item, number)
-        )
-        for number in group.bins
-    }
+    # For items that index the same arrays, the bins where those alone have not yet been tried.
+    untried: dict[Hashable, list[int]] = {}
+    for item in group.items:
+        placements = _placements(implications, item)
+        key = tuple((id(array), least) for array, least in placements.lookups)
+        if key not in untried:
+            implications.work.spend(len(group.bins))
+            untried[key] = list(group.bins)
+        tested = [number for number in placements.tests if contains(model, item, number)]
+        for number in tested + _take(untried[key], domain(model, item), placements):
+            yield placements, number
 
 
-def _common(cases: Iterator[Facts]) -> Facts:
-    common = next(cases, {})
-    while common and (facts := next(cases, None)) is not None:
-        common = {head: min(value, facts[head]) for head, value in common.items() if head in facts}
-    return common
+def _take(numbers: list[int], allowed: Ranges, placements: _Placements) -> list[int]:
+    """Removes and returns those of the sorted numbers that are allowed and have no test."""
+    taken = []
+    for low, high in allowed:
+        span = slice(bisect_left(numbers, low), bisect_right(numbers, high))
+        taken += [number for number in numbers[span] if number not in placements.tests]
+        numbers[span] = [number for number in numbers[span] if number in placements.tests]
+    return taken
 
 
 def _tallies(implications: Implications, group: PackingGroup) -> dict[int, list[Fact]]:
@@ -58,7 +99,7 @@ def _tallies(implications: Implications, group: PackingGroup) -> dict[int, list[
     model = implications.model
     items = set(group.items)
     tallies = defaultdict(list)
-    for position in implications.occurrences[group.items[0]]:
+    for position in dict.fromkeys(implications.constraints_on(group.items[0])):
         name, arguments = model.constraints[position]
         if name == "stow_global_cardinality" and items.issubset(arguments[0]):
             for number, count in zip(arguments[1], arguments[2], strict=False):
@@ -69,18 +110,16 @@ def _tallies(implications: Implications, group: PackingGroup) -> dict[int, list[
     return tallies
 
 
-def _placement_facts(implications: Implications, item: int) -> dict[int, list[Fact]]:
-    """By bin, what single constraints say when the item is there."""
+def _placements(implications: Implications, item: int) -> _Placements:
     model = implications.model
-    facts = defaultdict(list)
-    for position in implications.occurrences[item]:
+    placements = _Placements(defaultdict(list), [])
+    for position in implications.constraints_on(item):
         name, arguments = model.constraints[position]
         if name in ("int_eq_reif", "int_ne_reif", "int_ne_imp") and item in arguments[:2]:
             other, truth = arguments[arguments[0] == item], arguments[2]
             if is_fixed(model, other):
                 fact = (2 * truth, 1) if name == "int_eq_reif" else (2 * truth + 1, 0)
-                facts[model.lower[other]].append(fact)
-        elif name in ("array_var_int_element", "array_var_bool_element") and arguments[0] == item:
-            for number, element in enumerate(arguments[1], 1):
-                facts[number].append((2 * element, model.lower[arguments[2]]))
-    return facts
+                placements.tests[model.lower[other]].append(fact)
+        elif name in ELEMENTS and arguments[0] == item:
+            placements.lookups.append((arguments[1], model.lower[arguments[2]]))
+    return placements

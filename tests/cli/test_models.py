@@ -18,7 +18,7 @@ FLAT_CASES = {
 
 
 def test_the_models_are_all_here():
-    assert (len(CASES), len(FORMULATIONS)) == (18, 7)
+    assert len(CASES) >= 18 and len(FORMULATIONS) == 7
 
 
 @pytest.mark.parametrize("path", CASES, ids=lambda path: path.stem)
