@@ -3,13 +3,18 @@ PYTHON ?= python3
 MODEL ?= models/packing.mzn models/packing.dzn
 BIN := .venv/bin
 
-.PHONY: run test lint engine minizinc compiler clean
+.PHONY: run test test-loader lint engine minizinc compiler clean
 
 run: minizinc engine
 	MZN_SOLVER_PATH="$(CURDIR)/.venv/solvers" minizinc --solver stow $(MODEL)
 
 test: minizinc compiler .venv/installed-dev engine
 	$(BIN)/python -m pytest $(PYTEST_FLAGS)
+
+# Loads compiled code as every system but x86-64 Linux does.
+test-loader: minizinc .venv/installed-dev engine
+	STOW_LLVM_LOADER=1 $(BIN)/python -m pytest tests/native/test_compiled_code.py tests/release \
+	    tests/cli/test_models.py -k "not checks_bounds"
 
 lint: .venv/installed-dev
 	$(BIN)/python -m ruff check .
@@ -18,7 +23,7 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports --no-cache
 
 engine: .venv/installed
-	$(BIN)/python -m fzn_solver.cli.main register --dir .venv/solvers
+	$(BIN)/python -m fzn_solver register --dir .venv/solvers
 
 # $(call need,TEST,DEBIAN PACKAGE,ADVICE): installs the package if the test fails and apt is usable.
 define need

@@ -20,9 +20,12 @@ from fzn_solver.options import Options
 from fzn_solver.presolve.pipeline import presolve
 
 ITEMS = (1000, 10_000)
-ITEMS_IF_PAIRWISE = (50, 158)
-# Words in the names of the formulations that are written pair by pair.
-PAIRWISE = ("sums", "matrix", "exists", "set of bins", "equal items", "falling loads")
+# By a word in its name, the items of a formulation whose FlatZinc grows faster than they do.
+FEWER_ITEMS = {
+    **dict.fromkeys(("sums", "matrix", "exists"), (50, 158)),
+    "equal items": (160, 540),
+    "set of bins": (30, 68),
+}
 
 
 def models():
@@ -65,7 +68,7 @@ def main():
     for name, model in models().items():
         if arguments.only and name not in arguments.only:
             continue
-        sizes = ITEMS_IF_PAIRWISE if any(word in name for word in PAIRWISE) else ITEMS
+        sizes = next((items for word, items in FEWER_ITEMS.items() if word in name), ITEMS)
         small, large = (flat_file(model, items) for items in sizes)
         _, before, _ = measure(small, arguments.repeats)
         reading, after, is_counted = measure(large, arguments.repeats)

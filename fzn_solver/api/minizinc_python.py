@@ -1,5 +1,6 @@
 """Stow as a solver for the `minizinc` package, with no registration."""
 
+import json
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -28,4 +29,5 @@ def minizinc_solver() -> "Solver":
         compile_units(units)
     # Not a temporary folder: the solver may be pickled, and outlive this process.
     folder = Path(cache_directory(), "solvers", digest(sys.executable, IMPORT_ROOT))
-    return Solver.load(Path(write_configuration(folder)))
+    # Not `Solver.load`, which refuses a command with arguments, as Windows and `noexec` need.
+    return Solver(**json.loads(Path(write_configuration(folder)).read_bytes()))

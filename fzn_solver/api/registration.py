@@ -78,11 +78,15 @@ def configuration(executable: str | list[str], library: str) -> dict[str, Any]:
 
 
 def _write(path: str, text: str, mode: int) -> None:
+    import filecmp
+
+    from fzn_solver.native.cache import move_into_place
+
     temporary = f"{path}.{os.getpid()}.part"
     with open(temporary, "w", encoding="utf-8", errors="surrogateescape") as file:
         file.write(text)
     os.chmod(temporary, mode)
-    os.replace(temporary, path)
+    move_into_place(temporary, path, lambda: filecmp.cmp(temporary, path, shallow=False))
 
 
 def _write_launcher(folder: str) -> str | list[str]:
@@ -101,7 +105,8 @@ def _write_launcher(folder: str) -> str | list[str]:
     )
     path = os.path.join(folder, "fzn-stow")
     _write(path, script, 0o755)
-    return path
+    # On a `noexec` mount a script cannot be run, but a shell can still read it.
+    return path if os.access(path, os.X_OK) else ["/bin/sh", path]
 
 
 def write_configuration(directory: str | os.PathLike[str]) -> str:

@@ -57,9 +57,10 @@ def _parser() -> ArgumentParser:
 def parse_request(arguments: list[str]) -> Request:
     parser = _parser()
     given = parser.parse_args(arguments)
-    for flag, value in ("-n", given.num_solutions), ("-t", given.time_limit):
-        if value is not None and not 0 <= value < 1 << 64:
-            parser.error(f"{flag} takes a number from 0 to 2^64 - 1, not {value}")
+    if given.num_solutions is not None and not 0 <= given.num_solutions < 1 << 64:
+        parser.error(f"-n takes a number from 0 to 2^64 - 1, not {given.num_solutions}")
+    if given.time_limit is not None and given.time_limit >= 1 << 64:
+        parser.error(f"-t takes a number up to 2^64 - 1, not {given.time_limit}")
     if given.parallel is not None and not 0 <= given.parallel <= MOST_THREADS:
         parser.error(f"-p takes a number from 1 to {MOST_THREADS}, not {given.parallel}")
     wants_several = given.all_solutions or given.num_solutions is not None
@@ -75,7 +76,8 @@ def parse_request(arguments: list[str]) -> Request:
         options,
         intermediate=wants_several or given.intermediate,
         solution_limit=given.num_solutions or None,
-        seconds=given.time_limit / 1000 if given.time_limit else None,
+        # MiniZinc passes what flattening has left of the limit, which may be less than nothing.
+        seconds=max(given.time_limit, 0) / 1000 if given.time_limit else None,
         statistics=given.statistics,
         verbose=given.verbose,
     )

@@ -9,6 +9,8 @@ import time
 from collections.abc import Callable
 from queue import Empty, SimpleQueue
 
+from fzn_solver.cli.parent import watch_parent
+
 _POLL_SECONDS = 0.04
 # A reader that takes no output must not keep us alive after a signal.
 _SECONDS_TO_LEAVE = 3
@@ -45,13 +47,14 @@ class Watch:
         self._is_signalled = False
         # Unlike an Event, this queue is safe to use from a signal handler.
         self._wake_ups: SimpleQueue[None] = SimpleQueue()
-        self._parent: int | None = os.getppid()
+        self._outlives_parent = False
         for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGXCPU", "SIGBREAK"):
             number = getattr(signal, name, None)
             if name == "SIGHUP" and number and signal.getsignal(number) == signal.SIG_IGN:
-                self._parent = None  # Under nohup, the solve is meant to outlive its parent.
+                self._outlives_parent = True  # As it is meant to under nohup.
             elif number:
                 signal.signal(number, self._on_signal)
+        self._parent_is_gone = watch_parent()
 
     def _on_signal(self, *_: object) -> None:
         if not self._is_signalled and hasattr(signal, "alarm"):
@@ -67,7 +70,7 @@ class Watch:
         return (
             self._is_signalled
             or time.monotonic() >= self.deadline
-            or self._parent not in (None, os.getppid())
+            or (not self._outlives_parent and self._parent_is_gone())
             or _output_is_closed()
         )
 

@@ -5,6 +5,8 @@ import hashlib
 import os
 import re
 import sys
+import time
+from collections.abc import Callable
 from functools import cache
 from importlib.machinery import PathFinder
 
@@ -16,6 +18,7 @@ _TRANSLATOR = "fzn_solver.native.translation"
 # These only store and load code, so a change to them leaves it valid.
 _PLUMBING = ("fzn_solver.native.cache", "fzn_solver.native.loader")
 _PROCESSOR_FIELDS = ("vendor_id", "cpu family", "model", "flags")
+_PAUSES_SECONDS = (0.01, 0.03, 0.1, 0.3, 1)
 
 
 def bounds_checked() -> bool:
@@ -148,6 +151,18 @@ def read(name: str) -> bytes | None:
     return content if digest(name, content).encode() == stored[:_DIGEST_SIZE] else None
 
 
+def move_into_place(temporary: str, path: str, is_in_place: Callable[[], bool]) -> None:
+    """Windows cannot replace a file that is open, but its reader has often just written it too."""
+    for pause in _PAUSES_SECONDS:
+        try:
+            return os.replace(temporary, path)
+        except PermissionError:
+            if is_in_place():
+                return os.remove(temporary)
+            time.sleep(pause)
+    os.replace(temporary, path)
+
+
 def write(name: str, content: bytes) -> None:
     """Writes atomically, with a checksum, so that no reader meets half a file."""
     import tempfile
@@ -156,7 +171,9 @@ def write(name: str, content: bytes) -> None:
     try:
         with os.fdopen(handle, "wb") as file:
             file.write(digest(name, content).encode() + content)
-        os.replace(temporary, os.path.join(cache_directory(), name))
+        # A name is a digest of all that shapes the content, so any whole file of that name will do.
+        path = os.path.join(cache_directory(), name)
+        move_into_place(temporary, path, lambda: read(name) is not None)
     except OSError:
         os.remove(temporary)
         raise

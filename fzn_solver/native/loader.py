@@ -7,12 +7,15 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from fzn_solver.errors import StowError
-from fzn_solver.native.cache import read, unit_file
+from fzn_solver.native.cache import cache_directory, read, unit_file
 from fzn_solver.native.elf import load_object
 from fzn_solver.resources import IMPORT_ROOT
 
 if TYPE_CHECKING:
     from subprocess import Popen
+
+# Settings meant for the user's own Numba code would break our compile, or change what is cached.
+_FOREIGN_SETTINGS = ("NUMBA_", "LLVMLITE_")
 
 _lock = threading.Lock()
 # The addresses in each loaded unit; None for one that LLVM loaded.
@@ -25,13 +28,18 @@ def start_module(module: str, arguments: list[str], output: int) -> "Popen[str]"
     """Runs a module of this copy of Stow in a process that can outlive this one."""
     import subprocess
 
-    search_path = os.pathsep.join(map(os.path.abspath, [IMPORT_ROOT, *sys.path]))
+    variables = {
+        name: value for name, value in os.environ.items() if not name.startswith(_FOREIGN_SETTINGS)
+    }
+    variables["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, [IMPORT_ROOT, *sys.path]))
+    variables["STOW_CACHE_DIR"] = cache_directory()
     return subprocess.Popen(
-        [sys.executable, "-P", "-m", module, *arguments],
+        [sys.executable, "-P", "-W", "ignore", "-m", module, *arguments],
         stdin=subprocess.DEVNULL,
         stdout=output,
         stderr=subprocess.STDOUT,
-        env=dict(os.environ, PYTHONPATH=search_path),
+        env=variables,
+        cwd=cache_directory(),  # Numba also reads settings from a file in the current directory.
         text=True,
         errors="replace",
         start_new_session=True,
@@ -78,7 +86,8 @@ def _object_code(module: str) -> bytes:
 
 def _load(module: str) -> dict[str, int] | None:
     code = _object_code(module)
-    addresses = load_object(code) if sys.platform == "linux" else None
+    needs_llvm = sys.platform != "linux" or os.environ.get("STOW_LLVM_LOADER", "") not in ("", "0")
+    addresses = None if needs_llvm else load_object(code)
     if addresses is None:
         from fzn_solver.native.machine import load_with_llvm
 

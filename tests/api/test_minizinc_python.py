@@ -2,16 +2,20 @@
 
 import asyncio
 import itertools
+import os
+import pickle
 import subprocess
 import sys
 import time
 from datetime import timedelta
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from minizinc import Driver, Instance, MiniZincError, Model, Solver, Status
 
 from fzn_solver import minizinc_solver
+from fzn_solver.api import minizinc_python, registration
 from fzn_solver.errors import StowError
 from tests.running import ROOT
 
@@ -70,6 +74,31 @@ def test_lookup_finds_a_registered_stow(driver, solver_directory, monkeypatch):
         Status.OPTIMAL_SOLUTION,
         4,
     )
+
+
+@pytest.mark.parametrize("system", ["Windows", "noexec"])
+def test_where_no_launcher_can_be_run(driver, monkeypatch, tmp_path, system):
+    def refuse(*_):
+        raise PermissionError(13, "Access is denied")
+
+    monkeypatch.setattr(minizinc_python, "cache_directory", lambda: tmp_path)
+    if system == "Windows":
+        python = Path(sys.executable)
+        if python.is_symlink():  # It is none on Windows. MiniZinc would follow it out of the venv.
+            python = tmp_path / "python"
+            python.write_text(f'#!/bin/sh\nexec "{sys.executable}" "$@"')
+            python.chmod(0o755)
+        windows = SimpleNamespace(platform="win32", executable=str(python))
+        monkeypatch.setattr(registration, "sys", windows)
+        monkeypatch.setenv("PYTHONPATH", str(ROOT))
+        minizinc_solver()
+        monkeypatch.setattr(os, "replace", refuse)  # Another program has those files open.
+    else:
+        monkeypatch.setattr(os, "chmod", lambda *_: None)
+    model = Model()
+    model.add_string(CLIMB)
+    solver = pickle.loads(pickle.dumps(minizinc_solver()))
+    assert Instance(solver, model, driver).solve(bound="dff").objective == 14
 
 
 def test_a_missing_package_is_named(monkeypatch):

@@ -80,3 +80,12 @@ def test_minizinc_passes_every_flag_and_reads_the_statistics(minizinc):
     assert "OPTIMAL_SOLUTION" in [message.get("status") for message in messages]
     assert outcome.stderr.count("ignoring the annotation 'odd'") == 1
     assert " s] read " in outcome.stderr
+
+
+@pytest.mark.parametrize("milliseconds", [-1, -250, -(10**400)], ids=["1", "250", "huge"])
+def test_a_negative_time_limit_has_expired(fzn_stow, milliseconds):
+    assert parse_request(["-t", str(milliseconds), "m.fzn"]).seconds == 0
+    endless = "var 0..4000000000000000000: x; var int: y; constraint int_times(x,x,y);"
+    outcome = fzn_stow(endless + "solve satisfy;", "-a", "-t", milliseconds)
+    assert (outcome.returncode, outcome.stderr) == (0, "")
+    assert outcome.status == (None if outcome.solutions else "UNKNOWN")

@@ -69,3 +69,14 @@ def test_a_float_variable_is_refused(minizinc):
     outcome = minizinc("var 0.0..1.0: f; var 1..2: x; constraint f * x >= 1.5;", check=False)
     assert outcome.status == "ERROR"
     assert "is a float variable" in outcome.stderr and "Traceback" not in outcome.stderr
+
+
+@pytest.mark.parametrize("start", ["", ", [1, 2, 3]"])
+def test_relax_and_reconstruct_needs_no_gecode_library(minizinc, start):
+    (declaration,) = re.findall(
+        "(?m)^annotation relax.*", (ROOT / "docs/usage.md").read_text("utf-8")
+    )
+    model = f"""{declaration if start else ""} array[1..3] of var 1..4: x;
+        constraint x[1] < x[2]; solve :: relax_and_reconstruct(x, 60{start}) maximize sum(x);"""
+    outcome = minizinc(model)
+    assert outcome.array("x") == [3, 4, 4] and "ignoring" not in outcome.stderr

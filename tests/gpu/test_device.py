@@ -68,7 +68,7 @@ def test_cupy_takes_our_arguments_as_far_as_it_can_without_a_device(cupy):
 
 def test_missing_cupy_is_one_line_that_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "cupy", None)
-    with pytest.raises(GpuError, match=r"^CuPy is missing.*pip install '\.\[cuda13\]'`$"):
+    with pytest.raises(GpuError, match=r"^CuPy is missing.*cuda13.*sm_75.*otherwise.*cuda12"):
         open_cupy()
 
 

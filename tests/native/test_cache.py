@@ -1,3 +1,4 @@
+import itertools
 import os
 import shutil
 import subprocess
@@ -11,7 +12,7 @@ import pytest
 
 from fzn_solver.errors import StowError
 from fzn_solver.native import cache, compiler, elf, loader, units
-from tests.running import SOLVER, TIMEOUT, environment, run_solver
+from tests.running import SOLVER, TIMEOUT, environment, run, run_solver
 
 UNIT = "fzn_solver.propagators.linear"
 MODEL = """var 1..5: x :: output_var; var 1..5: y; var 1..5: z;
@@ -62,6 +63,24 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(directory, monkeypa
     with pytest.raises(OSError, match="no space"):
         cache.write("a", b"new")
     assert cache.read("a") == b"old" and os.listdir(directory) == ["a"]
+
+
+@pytest.mark.parametrize(("is_whole", "refusals"), [(True, 100), (False, 2)])
+def test_a_file_that_another_compiler_has_open(directory, monkeypatch, is_whole, refusals):
+    """As on Windows, where it cannot be replaced until it is closed."""
+    cache.write("a", b"code")
+    if not is_whole:
+        (directory / "a").write_bytes(b"damaged")
+    replace, attempts = os.replace, itertools.count()
+
+    def refuse(source, target):
+        if next(attempts) < refusals:
+            raise PermissionError(13, "Access is denied")
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", refuse)
+    cache.write("a", b"code")
+    assert cache.read("a") == b"code" and os.listdir(directory) == ["a"]
 
 
 @posix_only
@@ -137,6 +156,41 @@ def test_llvm_loads_what_the_small_loader_declines(tmp_path):
     )
     command = [sys.executable, "-c", script, tmp_path / "model.fzn"]
     assert subprocess.check_output(command, env=environment()).startswith(b"x = 5;")
+
+
+def test_llvm_loads_every_entry_when_asked():
+    script = """if True:
+        import importlib
+        from fzn_solver.native import functions, loader, units
+
+        del loader.load_object
+        for unit in units.all_units():
+            for value in vars(importlib.import_module(unit)).values():
+                if isinstance(value, functions.Compiled) and value.is_entry:
+                    print(loader.entry_address(value.source.__module__, value.symbol))
+    """
+    addresses = run([sys.executable, "-c", script], env={"STOW_LLVM_LOADER": 1}).stdout.split()
+    assert len(set(addresses)) >= len(units.all_units())
+
+
+def test_settings_for_numba_do_not_reach_the_compiler(tmp_path):
+    script = "from fzn_solver.native import loader; loader.run_compiler(['%s'])"
+    settings = {
+        "NUMBA_DISABLE_JIT": 1,
+        "NUMBA_BOUNDSCHECK": 1,
+        "NUMBA_DEBUGINFO": 1,
+        "NUMBA_OPT": 0,
+        "NUMBA_NUM_THREADS": 0,
+        "LLVMLITE_ENABLE_IR_LAYER_TYPED_POINTERS": 0,
+        "PYTHONWARNINGS": "error",
+    }
+    unit = "fzn_solver.propagators.maximum"
+    for name, variables in ("plain", {}), ("upset", settings):
+        command = [sys.executable, "-c", script % unit]
+        run(command, env={"STOW_CACHE_DIR": name, **variables}, cwd=tmp_path)
+        (tmp_path / ".numba_config.yaml").write_text("disable_jit: 1")
+    plain, upset = (tmp_path / name / cache.unit_file(unit) for name in ("plain", "upset"))
+    assert plain.read_bytes() == upset.read_bytes()
 
 
 def test_a_warm_solve_imports_nothing_heavy(tmp_path):

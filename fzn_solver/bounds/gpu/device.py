@@ -20,8 +20,8 @@ from fzn_solver.resources import kernels_directory
 COMPILE_OPTIONS = ("--std=c++17",)
 _WORD_BYTES = 8
 _INSTALL = (
-    "install Stow again with the extra for the CUDA version that nvidia-smi shows, "
-    "as in `pip install '.[cuda12]'` or `pip install '.[cuda13]'`"
+    "install Stow again with `pip install '.[cuda13]'` if nvidia-smi shows CUDA 13 and the GPU is "
+    "sm_75 (Turing) or newer, and otherwise with `pip install '.[cuda12]'`"
 )
 
 
