@@ -25,7 +25,7 @@ def test_the_models_are_all_here():
 def test_case_gives_its_stated_result(path, minizinc, fzn_stow):
     kind, stated = re.fullmatch(r"% (\w+): (\d+)", path.read_text().splitlines()[1]).groups()
     if kind == "optimum":
-        outcome = minizinc(path, "--output-objective")
+        outcome = minizinc(path, "--output-objective", "--output-mode", "dzn")
         assert (outcome.value("_objective"), outcome.status) == (int(stated), "COMPLETE")
         return
     if path.stem in FLAT_CASES and minizinc.version < (2, 7):
