@@ -24,6 +24,7 @@ _FREE_RESTART = Restart("luby", 100)
 
 def _run(team: Team, searcher: Searcher, failures: int, *, is_free: bool) -> Iterator[int]:
     """One run between restarts. It tells the team of any proof."""
+    searcher.adopt(team.facts)
     limit = searcher.search.failures + failures
     outcome = PAUSED
     while outcome != OUT_OF_CONFLICTS:

@@ -60,6 +60,7 @@ class Searcher:
         self._branching: Branching | None = None
         self._is_halted = False
         self._stride = 0
+        self._adopted = 0
         cost = builder.true if model.objective is None else 4 * model.objective
         self.search = Search(
             decision=zeros(2),
@@ -122,6 +123,13 @@ class Searcher:
             return False
         self.search.is_in_conflict = not all(impose(self.engine, *fact) for fact in facts)
         return return_to_root(self.engine, self.search) != CONFLICT
+
+    def adopt(self, facts: list[tuple[int, int]]) -> None:
+        """At the start of a run, takes the facts that were added to the list since the last."""
+        fresh = facts[self._adopted :]
+        self._adopted += len(fresh)
+        if not (self.search.is_in_conflict or all(impose(self.engine, *fact) for fact in fresh)):
+            self.search.is_in_conflict = True
 
     def restart(self, branching: Branching) -> None:
         """Starts the same tree again. What was learned, and its assumptions, stay."""

@@ -17,12 +17,12 @@ from fzn_solver.engine.builder import Builder
 from fzn_solver.engine.state import EQUAL, PROPAGATOR_WORDS
 from fzn_solver.model.problem import Model
 from fzn_solver.native.intrinsics import INFINITY
-from fzn_solver.native.types import Ints, ints
+from fzn_solver.native.types import Ints
 from fzn_solver.options import Options
 from fzn_solver.propagators.registry import post_model
 from fzn_solver.search.progress import Progress, Status
 from fzn_solver.search.searcher import Brancher, Branching, Searcher
-from fzn_solver.search.state import EXHAUSTED, OUT_OF_CONFLICTS, OVERFLOWED, PAUSED, SOLUTION
+from fzn_solver.search.state import EXHAUSTED, OVERFLOWED, PAUSED, SOLUTION
 
 SLICE = 3_000_000  # The work of one turn.
 HEAD_START = 10 * SLICE  # Most small problems are over before a second engine would pay.
@@ -55,6 +55,7 @@ class Team:
         self.cost = INFINITY
         self.floor = -INFINITY
         self.status = Status.STOPPED
+        self.facts: list[tuple[int, int]] = []  # Proved of all solutions better than the best.
         # Each may give free search a brancher to alternate with. It is used with learning.
         self.brancher_makers: list[Callable[[Searcher], Brancher | None]] = []
         self._source = source
@@ -181,32 +182,26 @@ class Team:
                 self.raise_floor(searcher.root_cost())
             return (engine.initial if engine.overflowed else engine.root).copy()
 
-    def bounds_under(self, cost: int) -> tuple[int, Ints | None]:
-        """The work done and, by head, the lower bounds of solutions that cost at most this.
+    def propose(
+        self,
+        variables: Ints,
+        values: Ints,
+        failures: int = 100,
+        hints: tuple[Ints, Ints] | None = None,
+    ) -> Verdict:
+        """Has an engine complete these values of the model's variables to a better solution.
 
-        None if they say nothing, as when there are no such solutions: the floor then rises.
+        The hints are more variables, and the values to try first for them.
         """
-        with self._judge_lock:
-            searcher, branching = self._the_judge()
-            work = searcher.engine.work
-            self.share_bounds(searcher)
-            searcher.begin(
-                branching, ints([searcher.search.cost ^ 1, -cost]), learning=self.learning
-            )
-            outcome = searcher.explore(SLICE, failure_limit=0)
-            if outcome == EXHAUSTED:
-                self.raise_floor(cost + 1)
-            is_sound = outcome == OUT_OF_CONFLICTS and not searcher.engine.overflowed
-            return searcher.engine.work - work, searcher.engine.domains.copy() if is_sound else None
-
-    def propose(self, variables: Ints, values: Ints, failures: int = 100) -> Verdict:
-        """Has an engine complete these values of the model's variables to a better solution."""
         facts = np.stack([4 * variables + EQUAL, values], axis=1).ravel()
         with self._judge_lock:
             searcher, branching = self._the_judge()
             work, limit = searcher.engine.work, searcher.search.failures + failures
             self.share_bounds(searcher)
             searcher.begin(branching, facts, learning=self.learning)
+            searcher.search.is_guided = hints is not None
+            if hints:
+                searcher.search.guide[hints[0]] = hints[1]
             found = 0
             # A few improvements settle the objective; an endless run of them is search's job.
             while found < 50 and not self.is_over:

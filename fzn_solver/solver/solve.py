@@ -68,7 +68,7 @@ def solve(model: Model, options: Options, progress: Progress) -> Status:
     team = Team(presolved.model, presolved.source, options, progress)
     if team.model.warm_start and not team.enumerates:
         team.add_task(_warm_start(team))
-    if presolved.packings and not team.enumerates:
+    if not team.enumerates:
         from fzn_solver.decomposition.tasks import add_packing_tasks
 
         add_packing_tasks(team, presolved)

@@ -7,8 +7,8 @@ import random
 import numpy as np
 import pytest
 
-from fzn_solver.decomposition.procedure import packing_procedure
-from fzn_solver.decomposition.relaxation import Relaxation
+from fzn_solver.decomposition.plain.procedure import packing_procedure
+from fzn_solver.decomposition.plain.relaxation import Relaxation
 from fzn_solver.model.problem import Model
 from fzn_solver.options import Options
 from fzn_solver.presolve.pipeline import presolve

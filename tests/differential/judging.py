@@ -5,7 +5,7 @@ import time
 from collections import Counter
 from dataclasses import dataclass, field
 
-from fzn_solver.decomposition.tasks import symmetry_breakers
+from fzn_solver.decomposition.searches import symmetry_breakers
 from fzn_solver.flatzinc.reader import parse_model
 from fzn_solver.model.checker import Checker
 from fzn_solver.options import Options

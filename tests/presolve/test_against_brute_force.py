@@ -12,7 +12,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fzn_solver.decomposition.tasks import add_packing_tasks, symmetry_breakers
+from fzn_solver.decomposition.searches import symmetry_breakers
+from fzn_solver.decomposition.tasks import add_packing_tasks
 from fzn_solver.model.checker import Checker
 from fzn_solver.model.problem import Output
 from fzn_solver.model.relations import holds

@@ -1,0 +1,1 @@
+"""Packings with a twist. Each folder has models, and a generator of three instances of each."""

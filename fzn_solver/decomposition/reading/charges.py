@@ -1,0 +1,179 @@
+"""Shares out the cost, and the sums that link the bins, among bins, items and limits."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from itertools import chain
+
+from fzn_solver.decomposition.reading.inequalities import Inequality, View, view
+from fzn_solver.decomposition.reading.ownership import Ownership
+from fzn_solver.decomposition.reading.probing import Unreadable
+from fzn_solver.decomposition.reading.tabulation import LARGEST, Tabulation
+from fzn_solver.model.problem import Model
+from fzn_solver.native.types import Ints
+from fzn_solver.presolve.reading import as_linear, is_fixed, variables_of
+
+_MOST_LINKS = 40
+_MOST_EXPANSIONS = 20_000
+
+
+@dataclass
+class Charge:
+    """A sum that is never more than the one that it stands for."""
+
+    constant: int = 0
+    by_bin: dict[int, dict[int, int]] = field(default_factory=lambda: defaultdict(dict))
+    carried: dict[int, int] = field(default_factory=dict)  # Variables that go with one item.
+    pairs: dict[tuple[int, int], int] = field(default_factory=dict)  # For sharing a bin.
+    shared: dict[int, int] = field(default_factory=dict)
+    positions: set[int] = field(default_factory=set)  # The constraints that it took in.
+    is_whole: bool = True
+
+
+class Charges:
+    def __init__(
+        self, model: Model, ownership: Ownership, tabulation: Tabulation, rows: set[int], root: Ints
+    ) -> None:
+        """`root` has the lower bound of each head, for the variables that the engine knows."""
+        self._model, self._ownership, self._tabulation = model, ownership, tabulation
+        self._root = root
+        self._views: dict[int, View] = {}
+        self._definers: dict[int, list[int]] = defaultdict(list)
+        for position in ownership.links:
+            self._views[position] = view(model, model.constraints[position])
+            for variable in set(variables_of(model.constraints[position])):
+                if ownership.owners.get(variable) is None:
+                    self._definers[variable].append(position)
+        owned = [*chain(*ownership.by_bin), *(model.constraints[at] for at in ownership.by_items)]
+        self.in_blocks = {x for constraint in owned for x in variables_of(constraint)}
+        self._sameness = self._find_sameness()
+        objective = [] if model.objective is None else [model.objective]
+        self.cost = self._shared_out({x: -1 if model.goal == "maximize" else 1 for x in objective})
+        self.implied: set[int] = set()  # Sums that only define a variable.
+        self.links = self._find_links(rows)
+
+    def bound(self, variable: int, sign: int) -> int:
+        """The least of the variable times the sign."""
+        least = self._model.lower[variable] if sign > 0 else -self._model.upper[variable]
+        head = 4 * variable + (sign < 0)
+        return max(least, int(self._root[head])) if head < len(self._root) else least
+
+    def _find_sameness(self) -> dict[int, tuple[tuple[int, int], int, bool, int]]:
+        """By Boolean: two items, 1 if it says that they share a bin and -1 if that they do not,
+        whether it is true whenever that is, and the constraint."""
+        model, tables, found = self._model, self._tabulation.tables, {}
+        for position, items in self._ownership.by_items.items():
+            linear = as_linear(model, model.constraints[position]) if len(items) == 2 else None
+            if linear and linear.control is not None and linear.relation != "le":
+                if linear.bound == 0 and sorted(linear.terms.values()) == [-1, 1]:
+                    if all(self._tabulation.is_item(x) for x in linear.terms):
+                        first, second = sorted(tables[x].item for x in linear.terms)
+                        sign = 1 if linear.relation == "eq" else -1
+                        found[linear.control] = (
+                            (first, second),
+                            sign,
+                            linear.form == "_reif",
+                            position,
+                        )
+        return found
+
+    def _definition(
+        self, variable: int, factor: int, used: set[int]
+    ) -> tuple[int, Inequality] | None:
+        """An inequality that bounds the term from below, if an equation or nothing else does."""
+        found = []
+        for position in self._definers.get(variable, ()):
+            for inequality in self._views[position].inequalities if position not in used else ():
+                own = inequality.terms.get(variable, 0)
+                if own * factor < 0 and factor % own == 0 and len(inequality.terms) > 1:
+                    found.append((position, inequality))
+        equations = [each for each in found if self._views[each[0]].equation]
+        if equations:
+            # Its own definition is the one with most parts that have owners.
+            owners = self._ownership.owners
+            return max(
+                equations, key=lambda each: sum(owners.get(x) is not None for x in each[1].terms)
+            )
+        return found[0] if len(found) == 1 and variable not in self.in_blocks else None
+
+    def _shared_out(self, terms: dict[int, int], used: frozenset[int] = frozenset()) -> Charge:
+        charge, terms, owners = Charge(positions=set(used)), dict(terms), self._ownership.owners
+        pending = [x for x in terms if owners.get(x) is None]
+        while pending and len(charge.positions) < _MOST_EXPANSIONS:
+            variable = pending.pop(0)
+            if terms.get(variable) and (
+                found := self._definition(variable, terms[variable], charge.positions)
+            ):
+                position, (parts, bound) = found
+                scale = -terms[variable] // parts[variable]
+                charge.positions.add(position)
+                charge.constant -= scale * bound
+                for part, factor in parts.items():
+                    terms[part] = terms.get(part, 0) + scale * factor
+                    pending += [part] if owners.get(part) is None else []
+        for variable, factor in terms.items():
+            if factor:
+                self._add_term(charge, variable, factor)
+        return charge
+
+    def _add_term(self, charge: Charge, variable: int, factor: int) -> None:
+        owner = self._ownership.owners.get(variable)
+        if is_fixed(self._model, variable):
+            charge.constant += factor * self._model.lower[variable]
+        elif isinstance(owner, int):
+            charge.by_bin[owner][variable] = factor
+        elif variable in self._tabulation.tables:
+            charge.carried[variable] = factor
+        elif (same := self._sameness.get(variable)) and (same[2] or factor < 0):
+            charge.constant += factor * (same[1] < 0)
+            charge.pairs[same[0]] = charge.pairs.get(same[0], 0) + factor * same[1]
+            charge.positions.add(same[3])
+        else:
+            charge.shared[variable] = factor
+
+    def pay_least(self, charge: Charge, variables: list[int]) -> None:
+        """Counts these shared variables at their best."""
+        for variable in variables:
+            factor = charge.shared.pop(variable)
+            if abs(least := self.bound(variable, factor)) > LARGEST:
+                raise Unreadable
+            charge.constant += abs(factor) * least
+
+    def _find_links(self, rows: set[int]) -> list[Charge]:
+        """Each is at most zero. Sums over just a few bins mostly break symmetry, and are left."""
+        links, bin_count = [], len(self._ownership.by_bin)
+        for position in self._ownership.links:
+            if position in rows or len(links) >= _MOST_LINKS:
+                continue
+            for terms, bound in self._views[position].inequalities:
+                # A part of the cost may have bounds of its own, as a budget has.
+                if position in self.cost.positions and self._model.objective in terms:
+                    continue
+                link = self._shared_out(terms, frozenset([position, *self.cost.positions]))
+                link.positions -= self.cost.positions
+                link.is_whole = self._views[position].is_whole and not link.shared.keys() & (
+                    self.in_blocks | self.cost.shared.keys()
+                )
+                link.constant -= bound
+                is_wide = 2 * len(link.by_bin) > bin_count and len(link.by_bin) >= min(bin_count, 3)
+                is_bounded = all(abs(self.bound(x, f)) < LARGEST for x, f in link.shared.items())
+                if (is_wide or len(link.carried) + len(link.pairs) > 4) and is_bounded:
+                    if not self._is_implied(link, terms, bound):
+                        for variable, factor in list(link.shared.items()):
+                            link.constant += abs(factor) * self._declared(variable, factor)
+                            del link.shared[variable]
+                        links.append(link)
+                    elif link.is_whole:
+                        self.implied.add(position)
+        return links
+
+    def _declared(self, variable: int, sign: int) -> int:
+        least = self._model.lower[variable] if sign > 0 else -self._model.upper[variable]
+        return least if abs(least) < LARGEST else self.bound(variable, sign)
+
+    def _is_implied(self, link: Charge, terms: dict[int, int], bound: int) -> bool:
+        """Whether bounds alone keep it, as they do for a sum's own variable."""
+        most = sum(
+            -abs(f) * self._declared(x, -f) for x, f in terms.items() if x not in link.shared
+        )
+        least = sum(abs(f) * self._declared(x, f) for x, f in terms.items() if x in link.shared)
+        return most + least <= bound

@@ -1,0 +1,160 @@
+"""Turns forms over a block's atoms into the rules and charges of a mode, in their simplest terms."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from math import gcd
+
+from fzn_solver.decomposition.reading.blocks import Block
+from fzn_solver.decomposition.reading.forms import Form
+from fzn_solver.decomposition.reading.probing import Unreadable
+from fzn_solver.decomposition.reading.tabulation import LARGEST
+from fzn_solver.model.problem import Model
+from fzn_solver.packer.problem import Amounts, Curve, Measure, Mode, Rule, amounts, span
+
+_MOST_STEP_MODES = 12
+
+
+class Draft:
+    def __init__(
+        self,
+        block: Block,
+        sums: dict[int, Amounts],
+        limits: dict[int, tuple[int, int]],
+        bounds: Model,
+        items: list[int],
+    ) -> None:
+        self._sums, self._limits, self._bounds, self._block = sums, limits, bounds, block
+        allowed = dict(block.copies)
+        self._copies = {item: allowed[item] for item in items}
+        self._peaks: dict[Amounts, int] = {}
+        self._heights: dict[int, Amounts] = {}
+        self.atoms = {*sums, *limits}
+        self.conflicts = set(block.conflicts) if items else set()
+        # By terms, limit and slope: the least and the most.
+        self._ranges: dict[
+            tuple[tuple[tuple[int, int], ...], int | None, int], list[int | None]
+        ] = {}
+        for variable, weights in sums.items():
+            if len(weights) == 1 and weights[0][0] in self._copies:
+                item = weights[0][0]
+                self._copies[item] = min(self._copies[item], bounds.upper[variable])
+            self.require(Form({variable: 1}, -bounds.upper[variable]))
+            self.require(Form({variable: -1}, bounds.lower[variable]))
+
+    def peak(self, heights: dict[int, int]) -> int:
+        key = amounts(heights)
+        atom = self._peaks.setdefault(key, len(self._bounds.lower) + len(self._peaks))
+        self._heights[atom] = key
+        self.atoms.add(atom)
+        return atom
+
+    def _without_limits(self, form: Form, keeps_one: bool) -> tuple[Form, int | None, int]:
+        """A form that is no greater, and the one limit and its slope that are left out of it."""
+        terms, constant, kept, slope = dict(form.terms), form.constant, None, 0
+        for variable in [x for x in terms if x in self._limits]:
+            factor, (number, sign) = terms.pop(variable), self._limits[variable]
+            if keeps_one and kept is None and factor * sign < 0:
+                kept, slope = number, abs(factor)
+            else:
+                constant += (
+                    factor * (self._bounds.lower if factor > 0 else self._bounds.upper)[variable]
+                )
+        return Form(terms, constant), kept, slope
+
+    def require(self, form: Form) -> None:
+        """The form is at most zero."""
+        (terms, constant), limit, slope = self._without_limits(form, keeps_one=True)
+        if max(map(abs, (constant, slope, *terms.values()))) > LARGEST << 10:
+            return
+        divisor = max(gcd(slope, *terms.values()), 1)
+        sign = -1 if terms and terms[min(terms)] < 0 else 1
+        key = tuple(sorted((atom, sign * factor // divisor) for atom, factor in terms.items()))
+        ends = self._ranges.setdefault((key, limit, slope // divisor), [None, None])
+        most, old = -constant // divisor, ends[sign > 0]
+        ends[sign > 0] = sign * (most if old is None else min(most, sign * old))
+
+    def _measure(self, terms: tuple[tuple[int, int], ...], extra: Amounts = ()) -> Measure:
+        if not self._copies:
+            return Measure()
+        if len(terms) == 1 and terms[0][1] == 1 and terms[0][0] in self._sums and not extra:
+            return Measure(self._sums[terms[0][0]])
+        weights, peaks = defaultdict(int, extra), []
+        for atom, factor in terms:
+            heights = self._heights.get(atom)
+            if heights and (len(heights) > 1 or self._copies.get(heights[0][0], 0) > 1):
+                peaks.append((factor, heights))
+            else:
+                for item, weight in heights or self._sums[atom]:
+                    weights[item] += factor * weight
+        return Measure(amounts(weights), tuple(sorted(peaks)))
+
+    def charge(self, form: Form, weights: Amounts) -> Measure:
+        terms, constant = self._without_limits(form, keeps_one=False)[0]
+        measure = self._measure(tuple(terms.items()), weights)._replace(constant=constant)
+        measure = measure._replace(
+            weights=tuple(p for p in measure.weights if p[0] in self._copies)
+        )
+        if max(map(abs, span(measure, self._copies))) > LARGEST:
+            raise Unreadable
+        return measure
+
+    def _rules(self) -> list[Rule] | None:
+        """None if no pattern meets them."""
+        rules = []
+        for (terms, limit, slope), (least, most) in self._ranges.items():
+            measure = self._measure(terms)
+            low, high = span(measure, self._copies)
+            if max(-low, high) > LARGEST << 12:
+                continue
+            give = 0
+            if limit is not None:
+                [(variable, sign)] = [(x, s) for x, (n, s) in self._limits.items() if n == limit]
+                declared = self._block.model
+                give = slope * (declared.lower[variable] if sign > 0 else -declared.upper[variable])
+            least = None if least is None or least - give <= low else least
+            most = None if most is None or most + give >= high else most
+            if limit is None and (
+                (least is not None and least > high) or (most is not None and most < low)
+            ):
+                return None
+            if (
+                limit is None
+                and least is None
+                and most is not None
+                and self._is_conflict(measure, most)
+            ):
+                self.conflicts.add((measure.weights[0][0], measure.weights[1][0]))
+            elif least is not None or most is not None:
+                rules.append(Rule(measure, least, most, limit, slope))
+        return rules
+
+    def _is_conflict(self, measure: Measure, most: int) -> bool:
+        return (
+            len(measure.weights) == 2
+            and not measure.peaks
+            and all(
+                0 < weight <= most and self._copies.get(i) == 1 for i, weight in measure.weights
+            )
+        )
+
+    def modes(self, charges: list[Measure], curves: list[Curve]) -> Iterator[Mode]:
+        """A curve of a few steps makes a mode of each, so that branching can count them."""
+        if (rules := self._rules()) is None:
+            return
+        copies, conflicts = amounts(self._copies), frozenset(self.conflicts)
+        copies = self._block.copies if copies == self._block.copies else copies
+        mode = Mode(copies, tuple(rules), charges[0], tuple(curves), conflicts, tuple(charges[1:]))
+        if len(curves) != 1 or len(curves[0].starts) > _MOST_STEP_MODES:
+            yield mode
+            return
+        [(measure, starts, costs)] = curves
+        is_rising = None not in costs and list(costs) == sorted(costs)  # type: ignore[type-var]
+        for start, end, cost in zip(starts, [*starts[1:], None], costs, strict=True):
+            if cost is not None:
+                least = None if is_rising or start == starts[0] else start
+                step = Rule(measure, least, None if end is None else end - 1)
+                yield mode._replace(
+                    rules=(*rules, step),
+                    cost=mode.cost._replace(constant=mode.cost.constant + cost),
+                    curves=(),
+                )

@@ -1,0 +1,1 @@
+"""Packings without a linear program: a greedy start, a local search and a beam search."""

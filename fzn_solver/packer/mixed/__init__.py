@@ -1,1 +1,0 @@
-"""Packings with several dimensions, bins of different capacities, or items in conflict."""

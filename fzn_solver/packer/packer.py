@@ -1,0 +1,143 @@
+"""Closes the gap between a bound and a packing, for any problem.
+
+A local search gives the first packings and pooling the first bound. The pattern program then
+bounds, dives and branches. All take turns by the work that they do, so a seed repeats.
+"""
+
+from collections.abc import Generator, Iterator
+
+import numpy as np
+
+from fzn_solver.native.types import ints
+from fzn_solver.packer.exact import ExactSearch
+from fzn_solver.packer.instance import Instance
+from fzn_solver.packer.layout import FAR
+from fzn_solver.packer.local.plans import MOST_PIECES, LocalSearch
+from fzn_solver.packer.local.sequencing import Sequencer, suits_sequencing
+from fzn_solver.packer.node import Narrower, Node, Scope, root_node
+from fzn_solver.packer.patterns.master import MOST_ROWS
+from fzn_solver.packer.pooling import fewest_bins, pool
+from fzn_solver.packer.problem import Packing, Problem
+from fzn_solver.packer.simplification import Simplification
+from fzn_solver.packer.turns import take_turns, up_to
+
+_FIRST_LOCAL_WORK = 20_000_000
+_LOCAL_SHARE = 0.25
+
+
+class Packer:
+    """`bound` holds for the packings that cost less than the ceiling."""
+
+    def __init__(self, problem: Problem, seed: int = 0, uses_program: bool = True) -> None:
+        self._simplification = Simplification(problem)
+        self._instance = Instance(self._simplification.problem)
+        self._seed = seed
+        self._uses_program = uses_program
+        self._exact: ExactSearch | None = None
+        self._barred_at = FAR
+
+    def _original(self, cost: int) -> int:
+        simplification = self._simplification
+        if abs(cost) >= FAR:
+            return cost
+        cost = simplification.constant + simplification.unit * cost
+        return cost if simplification.floor is None else max(cost, simplification.floor)
+
+    @property
+    def bound(self) -> int:
+        """FAR if there is no packing at all."""
+        return self._original(self._instance.bound)
+
+    @property
+    def cost(self) -> int:
+        """FAR until there is a packing."""
+        return self._original(self._instance.cost)
+
+    @property
+    def packing(self) -> Packing | None:
+        bins = self._instance.bins
+        return (
+            None if bins is None else Packing(self._simplification.original_bins(bins), self.cost)
+        )
+
+    @property
+    def nodes(self) -> int:
+        return self._exact.tree.nodes if self._exact else 0
+
+    @property
+    def is_settled(self) -> bool:
+        return self._instance.is_settled or self.bound >= self.cost
+
+    def lower_ceiling(self, cost: int) -> None:
+        """Only packings that cost less are wanted from now on."""
+        simplification, instance = self._simplification, self._instance
+        if simplification.floor is not None and cost <= simplification.floor:
+            instance.ceiling = -FAR + 1
+        elif cost < FAR:
+            ceiling = -((simplification.constant - cost) // simplification.unit)
+            instance.ceiling = max(min(instance.ceiling, ceiling), -FAR + 1)
+
+    def new_barred(self) -> list[tuple[int, int]]:
+        """If there is news: the (class, item) pairs that no packing below the ceiling has."""
+        instance = self._instance
+        bounds = self._exact.tree.placement_bounds if self._exact else None
+        if bounds is None or instance.ceiling >= self._barred_at:
+            return []
+        self._barred_at, firsts = instance.ceiling, instance.first_modes.tolist()
+        return [
+            (number, original)
+            for number, (first, end) in enumerate(zip(firsts, firsts[1:], strict=False))
+            if first < end
+            for item in np.flatnonzero(bounds[first:end].min(axis=0) >= instance.ceiling).tolist()
+            for original in self._simplification.original_items(item)
+        ]
+
+    def steps(self) -> Iterator[int]:
+        """Improves the bound and the packing, and yields the work done by each step."""
+        instance = self._instance
+        for work in self._methods():
+            work, instance.ruling_work = work + instance.ruling_work, 0
+            yield work
+            if self.is_settled:
+                return
+
+    def _root(self) -> Scope | None:
+        instance = self._instance
+        scope = Narrower(instance).scope(root_node(instance), instance.cutoff, narrows_limits=True)
+        instance.raise_bound(scope.node.bound if scope else FAR)
+        return scope
+
+    def _pool(self) -> Generator[int, None, Node | None]:
+        instance, scope = self._instance, self._root()
+        if scope is None or not len(instance.volumes):
+            return None
+        yield from fewest_bins(instance, scope)
+        sizes = instance.volumes.weights @ ints(instance.problem.most)
+        rooms = instance.volumes.ends(scope.low, scope.high)[1].max(axis=1)
+        suggestion = yield from pool(instance, scope, int(np.argmax(sizes / (rooms + 1))))
+        instance.raise_bound(suggestion.bound if suggestion else -FAR)
+        return suggestion
+
+    def _methods(self) -> Iterator[int]:
+        instance, problem = self._instance, self._instance.problem
+        if not instance.modes:
+            instance.offer([])
+            instance.raise_bound(FAR)
+        else:
+            self._root()
+        yield 0
+        searches: list[tuple[float, Iterator[int]]] = []
+        if suits_sequencing(problem):
+            searches.append((2.0, Sequencer(instance, self._seed).steps()))
+        elif sum(problem.least) <= MOST_PIECES:
+            searches.append((_LOCAL_SHARE, LocalSearch(instance, self._seed).steps()))
+        for _, search in searches:
+            yield from up_to(_FIRST_LOCAL_WORK, search)
+        suggestion = yield from self._pool()
+        scope = self._root()
+        yield 0
+        rows = len(problem.least) + len(problem.classes)
+        if scope and self._uses_program and rows <= MOST_ROWS:
+            self._exact = ExactSearch(instance, scope.node, suggestion, self._seed)
+            searches.append((1.0, self._exact.steps()))
+        yield from take_turns(*searches)

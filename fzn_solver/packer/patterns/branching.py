@@ -1,0 +1,132 @@
+"""The ways to split a node so that neither part holds the program's solution.
+
+They go from coarse to fine: numbers of bins, items taken, items by class, pairs of items (Ryan
+and Foster 1981), and bundles by mode (Vanderbeck 2000), of which some is always fractional.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from fzn_solver.native.types import Floats
+from fzn_solver.packer.instance import Instance
+from fzn_solver.packer.layout import FAR
+from fzn_solver.packer.node import Node
+from fzn_solver.packer.patterns.master import TOLERANCE, Relaxed
+from fzn_solver.packer.patterns.tallies import EVERY_COPY, Tally
+
+
+class Split(NamedTuple):
+    """A sum over the bins that must be whole, and its value now."""
+
+    tally: Tally
+    value: float
+
+
+def _distance(values: Floats) -> Floats:
+    return np.abs(values - np.rint(values))
+
+
+def _best(values: Floats, sizes: Floats, count: int) -> list[int]:
+    """The places of the fractional values that are most so, weighted by size."""
+    distances = _distance(values.ravel())
+    places = np.flatnonzero(distances > 10 * TOLERANCE)
+    scores = distances[places] * sizes.ravel()[places]
+    return places[np.argsort(-scores, kind="stable")[:count]].tolist()
+
+
+class Brancher:
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        layout, volumes = instance.layout, instance.volumes.weights
+        self._mode_count = len(layout.classes)
+        self._is_charged = layout.fixed_charges.reshape(self._mode_count, -1).any(axis=1)
+        shares = volumes / np.maximum(volumes.max(axis=1, initial=1), 1)[:, None]
+        self.sizes = shares.sum(axis=0) + 0.05
+
+    def splits(self, relaxed: Relaxed, count: int) -> list[Split]:
+        """The best few of each kind that is coarse enough. None if the solution is whole."""
+        if found := list(self._numbers_of_bins(relaxed)):
+            return found[:count]
+        found = [
+            *self._items_taken(relaxed, count),
+            *self._items_by_class(relaxed, count),
+            *self._pairs(relaxed, count),
+        ]
+        return found or list(self._bundles(relaxed))[:1]
+
+    def _numbers_of_bins(self, relaxed: Relaxed) -> Iterator[Split]:
+        amounts = np.bincount(relaxed.modes, relaxed.amounts, self._mode_count)
+        charged = np.flatnonzero(self._is_charged)
+        if len(charged):
+            total = amounts[charged[0] : charged[-1] + 1].sum()
+            if _distance(total) > 10 * TOLERANCE:
+                yield Split(Tally(int(charged[0]), int(charged[-1]) + 1), total)
+                return
+        for mode in _best(amounts * self._is_charged, np.ones(len(amounts)), len(amounts)):
+            yield Split(Tally(mode, mode + 1), amounts[mode])
+
+    def _items_taken(self, relaxed: Relaxed, count: int) -> Iterator[Split]:
+        taken = (relaxed.amounts @ relaxed.counts) * ~self._instance.is_droppable
+        for item in _best(taken, self.sizes, count):
+            yield Split(Tally(0, self._mode_count, ((item, EVERY_COPY),), 1), taken[item])
+
+    def _items_by_class(self, relaxed: Relaxed, count: int) -> Iterator[Split]:
+        firsts = self._instance.first_modes.tolist()
+        if np.count_nonzero(np.diff(firsts)) > 1:
+            classes = self._instance.layout.classes[relaxed.modes]
+            shares = (classes == np.arange(len(firsts) - 1)[:, None]) * relaxed.amounts
+            placed = shares @ relaxed.counts
+            for place in _best(placed, np.broadcast_to(self.sizes, placed.shape), count):
+                number, item = divmod(place, len(self.sizes))
+                tally = Tally(firsts[number], firsts[number + 1], ((item, EVERY_COPY),), 1)
+                yield Split(tally, placed[number, item])
+
+    def _pairs(self, relaxed: Relaxed, count: int) -> Iterator[Split]:
+        is_split = _distance(relaxed.amounts) > TOLERANCE
+        items = np.flatnonzero(relaxed.counts[is_split].any(axis=0))
+        present = (relaxed.counts[:, items] > 0).astype(float)
+        together = np.triu((present.T * relaxed.amounts) @ present, 1)
+        for place in _best(together, np.outer(self.sizes[items], self.sizes[items]), count):
+            first, second = divmod(place, len(items))
+            members = ((int(items[first]), 1), (int(items[second]), 1))
+            yield Split(Tally(0, self._mode_count, members, 2), together[first, second])
+
+    def _bundles(self, relaxed: Relaxed) -> Iterator[Split]:
+        """The largest fractional pattern of a mode is in no other, so its own bundle will do."""
+        for number in np.argsort(-relaxed.counts.sum(axis=1), kind="stable").tolist():
+            mode, pattern = int(relaxed.modes[number]), relaxed.pattern(number)
+            holds = (relaxed.counts >= relaxed.counts[number]).all(axis=1) & (relaxed.modes == mode)
+            if _distance(total := relaxed.amounts[holds].sum()) > 10 * TOLERANCE:
+                yield Split(Tally(mode, mode + 1, pattern, sum(dict(pattern).values())), total)
+                return
+
+    def children(self, node: Node, split: Split) -> tuple[Node, Node]:
+        """With the sum rounded down, and rounded up."""
+        whole = int(split.value)
+        node = replace(node, depth=node.depth + 1)
+        return self._held(node, split.tally, 0, whole), self._held(
+            node, split.tally, whole + 1, FAR
+        )
+
+    def _held(self, node: Node, tally: Tally, least: int, most: int) -> Node:
+        """Bounds and bans are kinder to pricing than rows are."""
+        item, cap = tally.members[0] if len(tally.members) == 1 else (0, 0)
+        is_all_modes = tally.end_mode - tally.first_mode == self._mode_count
+        if cap == EVERY_COPY and (is_all_modes or node.most[item] == 1 or most == 0):
+            lows, highs = node.least.copy(), node.most.copy()
+            lows[item] = max(lows[item], least)
+            if is_all_modes:
+                highs[item] = min(highs[item], most)
+                return replace(node, least=lows, most=highs)
+            shape = (self._mode_count, len(self.sizes))
+            bans = np.zeros(shape, bool) if node.bans is None else node.bans.copy()
+            is_inside = np.zeros(self._mode_count, bool)
+            is_inside[tally.first_mode : tally.end_mode] = True
+            if least or most == 0:
+                bans[~is_inside if least else is_inside, item] = True
+                return replace(node, least=lows, bans=bans)
+        low, high = node.tallies.get(tally, (0, FAR))
+        return replace(node, tallies={**node.tallies, tally: (max(low, least), min(high, most))})

@@ -1,0 +1,74 @@
+"""Fills whole bins as the program suggests, with limited discrepancies (Sadykov et al. 2019)."""
+
+from collections.abc import Iterator
+from random import Random
+
+import numpy as np
+
+from fzn_solver.packer.layout import FAR
+from fzn_solver.packer.node import Node, with_bins
+from fzn_solver.packer.patterns.master import TOLERANCE, Master, Relaxed
+from fzn_solver.packer.problem import Amounts
+
+_STEP_WORK = 150_000
+
+
+def offer_if_whole(master: Master, relaxed: Relaxed) -> bool:
+    """Whether the solution is in whole bins, whatever the instance then makes of it."""
+    rounded = np.rint(relaxed.amounts)
+    if relaxed.is_short or np.abs(relaxed.amounts - rounded).max(initial=0) > 10 * TOLERANCE:
+        return False
+    bins = zip(master.bins_of(relaxed), rounded.astype(int).tolist(), strict=True)
+    master.instance.offer([*relaxed.node.bins, *(each for each, n in bins for _ in range(n))])
+    return True
+
+
+def _children(
+    master: Master,
+    relaxed: Relaxed,
+    passed: tuple[tuple[int, Amounts], ...],
+    discrepancies: int,
+    random: Random | None,
+) -> Iterator[tuple[Node, tuple[tuple[int, Amounts], ...]]]:
+    """Takes the pattern that the program uses most; each one passed over is a discrepancy."""
+    amounts = relaxed.amounts
+    whole = (amounts + TOLERANCE).astype(np.int64)
+    scores = amounts * (relaxed.counts.any(axis=1) + 1e-3)
+    if random:
+        scores *= [random.uniform(0.6, 1) for _ in amounts]
+    saved = master.save() if len(passed) < discrepancies else None
+    for number in np.argsort(-scores, kind="stable").tolist():
+        key = int(relaxed.modes[number]), relaxed.pattern(number)
+        if key in passed:
+            continue
+        chosen = {number: max(int(whole[number]), 1)}
+        if not passed and not random:
+            chosen |= {at: int(whole[at]) for at in np.flatnonzero(whole).tolist()}
+        bins = (
+            (int(relaxed.modes[at]), relaxed.pattern(at), int(relaxed.costs[at]), count)
+            for at, count in chosen.items()
+        )
+        yield with_bins(master.instance, relaxed.node, bins), passed
+        passed = (*passed, key)
+        if saved is None or len(passed) > discrepancies:
+            return
+        master.restore(saved)
+
+
+def dive(
+    master: Master,
+    node: Node,
+    cutoff: int = FAR,
+    discrepancies: int = 0,
+    random: Random | None = None,
+) -> Iterator[int]:
+    """Looks for packings below the cutoff. It proves nothing."""
+    pending = [iter([(node, tuple[tuple[int, Amounts], ...]())])]
+    while pending and min(cutoff, master.instance.cutoff) > node.bound:
+        if (child := next(pending[-1], None)) is None:
+            pending.pop()
+            continue
+        relaxed = yield from master.relax(child[0], cutoff)
+        if relaxed and not relaxed.is_short and not offer_if_whole(master, relaxed):
+            pending.append(_children(master, relaxed, child[1], discrepancies, random))
+        yield _STEP_WORK

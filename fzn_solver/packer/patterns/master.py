@@ -1,0 +1,396 @@
+"""The linear program over patterns, moved from node to node with its basis and columns kept."""
+
+from collections.abc import Generator, Iterable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fzn_solver.linear.basis import UNBOUNDED, adopt_row, new_program, release_row, resize
+from fzn_solver.native.types import Floats, Ints, Struct, ints, zeros
+from fzn_solver.packer.instance import Instance
+from fzn_solver.packer.layout import FAR
+from fzn_solver.packer.node import Narrower, Node, Scope
+from fzn_solver.packer.patterns import generation as outcomes
+from fzn_solver.packer.patterns.columns import Columns, add_column, rewrite_columns
+from fzn_solver.packer.patterns.generation import (
+    Generation,
+    bound_placements,
+    generate,
+    price_centre,
+)
+from fzn_solver.packer.patterns.pricing import new_pricing
+from fzn_solver.packer.patterns.tallies import NO_TALLY, Tally, load_tallies, new_tallies
+from fzn_solver.packer.problem import Amounts, Bin, span
+
+TOLERANCE = 1e-4
+MOST_ROWS = 1500  # The inverse of the basis is dense.
+MOST_TALLIES = 400
+_TURN_WORK = 4_000_000
+_ENTRY_WORK = 350_000
+_FEWEST_STEPS = 100_000
+_MOST_STEPS = 200_000_000
+_MOST_PENALTY = 1 << 24  # Times the first.
+
+
+class Relaxed(NamedTuple):
+    """The program's solution at a node. The other members are by pattern in use."""
+
+    node: Node
+    value: float
+    is_short: bool  # It leaves some row unmet, though not so far as to prove that it must.
+    modes: Ints
+    counts: Ints  # By pattern and item.
+    costs: Ints
+    amounts: Floats
+
+    def pattern(self, number: int) -> Amounts:
+        items = np.flatnonzero(self.counts[number])
+        return tuple(zip(items.tolist(), self.counts[number, items].tolist(), strict=True))
+
+
+class Master:
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.narrower = Narrower(instance)
+        self.cuts: list[Tally] = []
+        problem, layout = instance.problem, instance.layout
+        self._item_count = layout.item_count
+        self._base = base = layout.item_count + len(problem.classes) + len(problem.links)
+        capacity = base + MOST_TALLIES
+        self._slots: list[Tally] = []
+        self._version = -1
+        self._is_restored = True
+        self.bound = -FAR
+        depth = int(layout.copies.reshape(-1, layout.item_count).sum(axis=1).max()) + 1
+        most_columns = 2 * capacity + 12 * base + 40 * len(layout.classes) + 3000
+        self.program = program = new_program(capacity, most_columns, 300 * most_columns)
+        self.columns = Columns(
+            program=program,
+            tallies=new_tallies(MOST_TALLIES, layout.item_count),
+            first_link_row=base - len(problem.links),
+            first_tally_row=base,
+            modes=zeros(most_columns),
+            first_item=zeros(most_columns + 1),
+            items=zeros(min(depth, 1000) * most_columns + depth),
+            touched=zeros(MOST_TALLIES + 1),
+        )
+        self.generation = Generation(
+            columns=self.columns,
+            least=zeros(capacity),
+            most=zeros(capacity),
+            first_modes=instance.first_modes,
+            step_limit=_FEWEST_STEPS,
+            quota=max(40 // len(layout.classes), 2),
+            most_open=4 * base + 300,
+            smoothing=0.8,
+            centre=np.zeros(capacity),
+            prices=np.zeros(capacity),
+            scaled=zeros(capacity),
+            gains=zeros(len(problem.classes)),
+        )
+        self._add_shortages()
+        self._estimate_sizes()
+
+    def _add_shortages(self) -> None:
+        program, capacity = self.program, self.program.capacity
+        program.starts[capacity : 2 * capacity + 1] = np.arange(capacity, 2 * capacity + 1)
+        program.rows[capacity : 2 * capacity] = np.arange(capacity)
+        program.entries[capacity : 2 * capacity] = 1
+        program.entries[capacity + self.columns.first_link_row : capacity + self._base] = -1
+        program.column_count = 2 * capacity
+        resize(program, self._base)
+
+    def _estimate_sizes(self) -> None:
+        """Sets the penalties, a first guess at the prices, and what guards against overflow."""
+        instance, generation, count = self.instance, self.generation, self._item_count
+        problem, layout = instance.problem, instance.layout
+        bins = sum(each.count for each in problem.classes) + 1
+        largest = float(np.abs(instance.cost_spans).max())
+        self.program.tolerance = max(1e-7, 1e-10 * largest)
+        generation.cost_reach = 4 * bins * (largest + 1)
+        copies = layout.copies.reshape(-1, count).max(axis=0)
+        reaches = np.full(self.program.capacity, 2.0 * bins * (copies.sum() + 1))
+        reaches[:count] = 2.0 * (bins * copies + ints(problem.most) + 1)
+        for number, room in enumerate(problem.links):
+            ends = [
+                end
+                for mode in instance.modes
+                for end in span(mode.links[number], dict(mode.copies))
+            ]
+            reaches[self.columns.first_link_row + number] = abs(room) + 3 * bins * max(
+                map(abs, ends)
+            )
+        generation.reaches = reaches
+        sizes = np.ones(count)
+        if len(instance.volumes):
+            loosest = instance.ranges.under([limit.most for limit in problem.limits])
+            rooms = np.maximum(instance.volumes.ends(*loosest)[1].max(axis=1), 1)
+            shares = instance.volumes.weights / rooms[:, None]
+            sizes = shares[np.argmax(shares @ ints(problem.least))]
+            fixed = layout.fixed_charges[:: layout.charge_count]
+            generation.centre[:count] = sizes * fixed[fixed >= 0].max(initial=0)
+        items = np.abs(layout.item_charges.reshape(len(layout.classes), -1)[:, :count]).max()
+        dearest = np.abs(instance.cost_spans - layout.fixed_charges[:: layout.charge_count, None])
+        usual = np.abs(layout.fixed_charges[:: layout.charge_count]).max() + min(
+            dearest.max(), 4 * items or FAR
+        )
+        self._penalties = np.full(self.program.capacity, 2.0 * usual or 1.0)
+        if not largest:  # Any packing will do, so the program leaves out as little as it can.
+            self._penalties[:count] = sizes + 1e-3
+        self._severity = 1.0
+
+    def add_bins(self, bins: Iterable[Bin]) -> None:
+        for each in dict.fromkeys(bins):
+            items = [item for item, count in each.pattern for _ in range(count)]
+            add_column(self.columns, self.instance.mode_of(each), ints(items))
+
+    def _follow_instance(self) -> None:
+        instance = self.instance
+        if self._version != instance.version:
+            is_first, self._version = self._version < 0, instance.version
+            contents = instance.new_contents([limit.most for limit in instance.problem.limits])
+            if not is_first:  # Old columns may hold items that are now refused.
+                contents.stack = self.columns.contents.stack
+                contents.old_tops = zeros(len(contents.stack) * (len(contents.tops) + 1))
+            self.columns.contents = contents
+            self.generation.pricing = new_pricing(contents, self.columns.tallies)
+            names: dict[Any, int] = {}
+            self._kinds = ints(
+                [names.setdefault(each, len(names)) for each in instance.ranges.gauges]
+            )
+
+    def _set_rules(self, scope: Scope) -> None:
+        node, contents, layout = scope.node, self.columns.contents, self.instance.layout
+        contents.low, contents.high = scope.low, scope.high
+        copies = contents.copies.reshape(-1, self._item_count)
+        np.minimum(layout.copies.reshape(copies.shape), node.most[: self._item_count], out=copies)
+        if node.bans is not None:
+            copies[node.bans] = 0
+        widest = zeros(len(self._kinds))
+        np.maximum.at(widest, self._kinds, np.where(scope.high < FAR, scope.high, 0))
+        self.generation.pricing.widest = widest[self._kinds]
+        self.generation.is_closed = zeros(len(copies))
+
+    def _set_tallies(self, wanted: dict[Tally, tuple[int, int]]) -> list[int]:
+        """Returns the rows whose entries change."""
+        slots, known = self._slots, set(self._slots)
+        changed = [at for at, old in enumerate(slots) if old not in wanted and old != NO_TALLY]
+        for at in changed:
+            release_row(self.program, self._base + at)
+            slots[at] = NO_TALLY
+        for tally in wanted:
+            if tally not in known:
+                if NO_TALLY not in slots:
+                    slots.append(NO_TALLY)
+                changed.append(at := slots.index(NO_TALLY))
+                slots[at] = tally
+        while slots and slots[-1] == NO_TALLY:
+            slots.pop()
+        if changed or self._is_restored:
+            self._is_restored = False
+            resize(self.program, self._base + len(slots))
+            load_tallies(self.columns.tallies, slots)
+            plain = [at for at, tally in enumerate(slots) if not tally.divisor and tally.end_mode]
+            self.columns.plain_tallies = ints(plain)
+            self.generation.centre[self._base + ints(changed)] = 0
+        return [self._base + at for at in set(changed) if at < len(slots)]
+
+    def _set_bounds(self, node: Node, wanted: dict[Tally, tuple[int, int]]) -> None:
+        program, count, capacity = self.program, self.program.row_count, self.program.capacity
+        ends = ints([wanted.get(tally, (0, FAR)) for tally in self._slots]).reshape(-1, 2)
+        least, most = self.generation.least[:count], self.generation.most[:count]
+        least[:], most[:] = np.append(node.least, ends[:, 0]), np.append(node.most, ends[:, 1])
+        # Covering makes for steadier prices than partitioning, and a surplus is trimmed later.
+        most[: self._item_count][self.instance.is_droppable] = FAR
+        program.lower[:count] = np.where(least > 0, least, np.where(most < FAR, -UNBOUNDED, 0))
+        program.upper[:count] = np.where(most < FAR, most, UNBOUNDED)
+        program.upper[capacity : 2 * capacity] = 0
+        program.upper[capacity : capacity + count][(least > 0) | (most < 0)] = UNBOUNDED
+        program.costs[capacity : 2 * capacity] = self._severity * self._penalties
+        least[self._base :][ends[:, 0] <= 0] = -FAR
+
+    def _rewrite(self, is_crowded: bool = False) -> bool:
+        """Keeps the patterns that are nearest to being worth their cost."""
+        program, first, count = self.program, 2 * self.program.capacity, self.program.column_count
+        is_kept = np.ones(count, np.int64)
+        if is_crowded or count - first > 2 * self.generation.most_open:
+            is_open = program.upper[first:count] > 0
+            room = self.generation.most_open // 2
+            ranking = np.flatnonzero(is_open)[np.argsort(program.reduced[first:count][is_open])]
+            is_kept[first + ranking[room:]] = is_kept[first + np.flatnonzero(~is_open)[:-room]] = 0
+        return rewrite_columns(self.columns, is_kept)
+
+    def _enter(self, scope: Scope) -> bool:
+        node, generation = scope.node, self.generation
+        wanted = {
+            cut: (0, sum(int(node.most[item]) for item, _ in cut.members) // cut.divisor)
+            for cut in self.cuts[: max(MOST_TALLIES - len(node.tallies), 0)]
+        }
+        wanted.update(node.tallies)
+        if len(wanted) > MOST_TALLIES:
+            return False
+        self._follow_instance()
+        self._set_rules(scope)
+        changed = self._set_tallies(wanted)
+        self._set_bounds(node, wanted)
+        if not self._rewrite():
+            self._start_afresh()
+        for row in changed:
+            adopt_row(self.program, row)
+        generation.bound, generation.cutoff = node.bound - scope.offset, scope.cutoff
+        return True
+
+    def _start_afresh(self) -> None:
+        program, count = self.program, self.program.row_count
+        program.places[:], program.row_count = -1, 0
+        program.column_count, self.columns.open_count = 2 * program.capacity, 0
+        resize(program, count)
+
+    def relax(
+        self, node: Node, cutoff: int = FAR, is_thorough: bool = False, seeds: Iterable[Bin] = ()
+    ) -> Generator[int, None, Relaxed | None]:
+        """None if the node has no packing below this cutoff and the instance's.
+
+        While it works, `bound` is what it has proved so far.
+        """
+        instance, generation, program = self.instance, self.generation, self.program
+        self.bound = node.bound
+        while scope := self.narrower.scope(node, min(cutoff, instance.cutoff)):
+            node, program.work = scope.node, _ENTRY_WORK
+            if not self._enter(scope):
+                return self._read(scope, is_short=True)._replace(amounts=np.zeros(0))
+            self.add_bins(seeds)
+            price_centre(generation)
+            entered = instance.cutoff, instance.version
+            outcome = outcomes.UNFINISHED
+            while outcome == outcomes.UNFINISHED and entered == (instance.cutoff, instance.version):
+                outcome = self._remedied(generate(generation, _TURN_WORK, is_thorough))
+                self.bound = generation.bound + scope.offset
+                work, program.work = program.work, 0
+                yield work + 30_000
+            if outcome == outcomes.PRUNED:
+                return None
+            node, seeds = replace(node, bound=self.bound), ()
+            if outcome != outcomes.UNFINISHED and entered[1] == instance.version:
+                relaxed = self._read(scope._replace(node=node), outcome != outcomes.SOLVED)
+                if not instance.problem.referee or not instance.consult(self.bins_of(relaxed)):
+                    return relaxed
+        return None
+
+    def _shortage(self) -> float:
+        return float(self.program.values[self.program.capacity : 2 * self.program.capacity].sum())
+
+    def _remedied(self, outcome: int) -> int:
+        """UNFINISHED if there was something to do about it."""
+        generation, program = self.generation, self.program
+        if outcome == outcomes.CROWDED:
+            count = program.column_count
+            if not self._rewrite(is_crowded=True) or program.column_count == count:
+                return outcome
+        elif outcome == outcomes.STALLED and generation.step_limit < _MOST_STEPS:
+            generation.step_limit *= 4
+            generation.pricing.tables.bits += 1
+        elif outcome == outcomes.BROKEN:
+            self._start_afresh()
+            return outcome
+        elif (
+            outcome == outcomes.SOLVED
+            and self._shortage() > TOLERANCE
+            and self._severity < _MOST_PENALTY
+        ):
+            self._severity *= 4
+            program.costs[program.capacity : 2 * program.capacity] *= 4
+        else:
+            return outcome
+        return outcomes.UNFINISHED
+
+    def _read(self, scope: Scope, is_short: bool) -> Relaxed:
+        program, columns = self.program, self.columns
+        basis = program.basis[: program.row_count]
+        used = basis[(basis >= 2 * program.capacity) & (program.values[basis] > TOLERANCE / 10)]
+        starts, sizes = (
+            columns.first_item[used],
+            columns.first_item[used + 1] - columns.first_item[used],
+        )
+        owners = np.repeat(np.arange(len(used)), sizes)
+        items = columns.items[np.arange(len(owners)) + (starts - sizes.cumsum() + sizes)[owners]]
+        counts = np.bincount(
+            owners * self._item_count + items, minlength=len(used) * self._item_count
+        )
+        return Relaxed(
+            scope.node,
+            program.objective + scope.offset,
+            is_short or self._shortage() > TOLERANCE,
+            columns.modes[used],
+            counts.reshape(len(used), self._item_count),
+            np.rint(program.costs[used]).astype(np.int64),
+            program.values[used],
+        )
+
+    def bins_of(self, relaxed: Relaxed) -> list[Bin]:
+        modes = relaxed.modes.tolist()
+        return [self.instance.bin_of(mode, relaxed.pattern(at)) for at, mode in enumerate(modes)]
+
+    def placement_bounds(self, relaxed: Relaxed) -> Ints:
+        """By mode and item, just after `relax`: a bound on the packings with that placement."""
+        bounds = zeros(len(self.columns.contents.copies))
+        bound_placements(self.generation, bounds)
+        offset = round(relaxed.value - self.program.objective)
+        return np.minimum(bounds + offset, FAR).reshape(-1, self._item_count)
+
+    def worth(self, each: Bin) -> float:
+        """At the best prices of the last node."""
+        centre = self.generation.centre
+        own = centre[self._item_count + each.bin_class]
+        return float(own + sum(centre[item] * count for item, count in each.pattern))
+
+    def witness(self) -> tuple[Ints, int] | None:
+        """Just after `relax` at the root, if all bins cost the same: the items' prices, and a
+        total that no bin exceeds."""
+        instance, generation = self.instance, self.generation
+        costs = set(instance.cost_spans.ravel().tolist())
+        if len(costs) > 1 or self._slots or instance.problem.links or instance.problem.referee:
+            return None
+        price_centre(generation)
+        most = int(generation.gains.max()) + costs.pop() * generation.pricing.tables.scale
+        return (generation.pricing.item_prices.copy(), most) if most > 0 else None
+
+    def is_binding(self, tally: Tally) -> bool:
+        return (
+            tally in self._slots and self.program.places[self._base + self._slots.index(tally)] < 0
+        )
+
+    def save(self) -> list[tuple[Any, str, Any]]:
+        """What `restore` needs to return to this basis."""
+        program, columns = self.program, self.columns
+        count, rows = program.column_count, program.row_count
+        sizes: list[tuple[Struct, str, int]] = [
+            (program, "starts places values reduced upper", count + 1),
+            (program, "rows entries", int(program.starts[count])),
+            (program, "basis", rows),
+            (columns, "modes first_item", count + 1),
+            (columns, "items", int(columns.first_item[count])),
+            (self.generation, "centre", rows),
+        ]
+        saved: list[tuple[Any, str, Any]] = [
+            (holder, name, getattr(holder, name)[:size].copy())
+            for holder, names, size in sizes
+            for name in names.split()
+        ]
+        inverse = program.inverse.reshape(program.capacity, -1)[:rows, :rows].copy()
+        scalars = ("column_count", "row_count", "pivots")
+        saved += [(program, name, getattr(program, name)) for name in scalars]
+        return [*saved, (self, "_slots", list(self._slots)), (None, "inverse", inverse)]
+
+    def restore(self, saved: list[tuple[Any, str, Any]]) -> None:
+        program = self.program
+        program.lower[: program.capacity] = program.upper[: program.capacity] = 0
+        for holder, name, value in saved:
+            if holder is None:
+                program.inverse.reshape(program.capacity, -1)[: len(value), : len(value)] = value
+            elif isinstance(value, np.ndarray):
+                getattr(holder, name)[: len(value)] = value
+            else:
+                setattr(holder, name, list(value) if isinstance(value, list) else value)
+        self._is_restored = True

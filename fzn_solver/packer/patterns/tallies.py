@@ -1,0 +1,73 @@
+"""The rows that branching and cuts add to the program. All are of one form, the tally."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from fzn_solver.native.functions import inline
+from fzn_solver.native.types import Ints, Struct, ints, zeros
+from fzn_solver.packer.layout import by_item
+from fzn_solver.packer.problem import Amounts
+
+EVERY_COPY = 1 << 40
+
+
+class Tally(NamedTuple):
+    """What a bin of some modes counts for: its members' copies, each up to a cap, over a divisor.
+
+    Rounding down makes this a test for a bundle of items, or a subset-row cut (Jepsen et al.
+    2008). With no members and no divisor, each bin counts for one.
+    """
+
+    first_mode: int
+    end_mode: int
+    members: Amounts = ()  # (item, cap)
+    divisor: int = 0
+
+    def of(self, mode: int, counts: dict[int, int]) -> int:
+        if not self.first_mode <= mode < self.end_mode:
+            return 0
+        if not self.divisor:
+            return 1
+        return sum(min(counts.get(item, 0), cap) for item, cap in self.members) // self.divisor
+
+
+NO_TALLY = Tally(0, 0)
+
+
+class Tallies(Struct):
+    count: int
+    first_modes: Ints
+    end_modes: Ints
+    divisors: Ints
+    first_member: Ints  # By item.
+    member_tallies: Ints
+    member_caps: Ints
+    counters: Ints  # Scratch, zero between uses: the copies counted and not yet paid for.
+
+
+def new_tallies(capacity: int, item_count: int) -> Tallies:
+    return Tallies(first_member=zeros(item_count + 1), counters=zeros(capacity))
+
+
+def load_tallies(tallies: Tallies, rows: Sequence[Tally]) -> None:
+    tallies.count = len(rows)
+    tallies.first_modes = ints([row.first_mode for row in rows])
+    tallies.end_modes = ints([row.end_mode for row in rows])
+    tallies.divisors = ints([row.divisor for row in rows])
+    tallies.first_member, tallies.member_tallies, tallies.member_caps = by_item(
+        [row.members for row in rows], len(tallies.first_member) - 1
+    )
+
+
+@inline
+def covers(tallies: Tallies, tally: int, mode: int) -> bool:
+    return tallies.first_modes[tally] <= mode < tallies.end_modes[tally]
+
+
+@inline
+def count_copy(tallies: Tallies, tally: int, change: int) -> bool:
+    """Adds or takes back one copy, and says whether the tally's value changed."""
+    counter = tallies.counters[tally] + change
+    has_changed = counter < 0 or counter == tallies.divisors[tally]
+    tallies.counters[tally] = counter - change * tallies.divisors[tally] if has_changed else counter
+    return has_changed
