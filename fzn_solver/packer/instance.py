@@ -50,7 +50,7 @@ class Instance:
         self.version = 0
         # Values of the items, and a total that no bin exceeds.
         self.witness: tuple[Ints, int] | None = None
-        self.ruling_work = 0
+        self.ruling_work = self.dearest_ruling = 0
         self._ruled: dict[tuple[int, Amounts], int] = {}  # The cost, or FAR.
         self._surprises: list[tuple[int, Amounts]] = []
         self._lay_out()
@@ -136,6 +136,7 @@ class Instance:
                 )
             elif cost is None or cost > min(costs):
                 self._surprises.append((bin_class, pattern))
+                self.dearest_ruling = max(self.dearest_ruling, cost or 0)
             else:
                 continue
             has_changed = True

@@ -129,7 +129,8 @@ class Narrower:
             return None
         bound = max(node.bound, offset + floor)
         node = replace(node, bound=bound, most=most, lowest=tuple(lowest), highest=tuple(highest))
-        beyond = FAR if self._instance.problem.referee else int(self._dearest @ counts) + 1
+        # A bound above the cost of any packing shows that there is none.
+        beyond = int(np.maximum(self._dearest, self._instance.dearest_ruling) @ counts) + 1
         return Scope(node, *ends, offset, min(cutoff - offset, beyond))
 
     def _counts(self, node: Node, most: Ints, limits: list[int]) -> Ints:
@@ -149,8 +150,9 @@ class Narrower:
         self, node: Node, most: Ints, highest: list[int], number: int, low: int
     ) -> int:
         limits, high = list(highest), highest[number]
+        is_first = True  # Most often there is nothing to gain.
         while low < high:
-            limits[number] = (low + high) // 2
+            limits[number], is_first = low if is_first else (low + high) // 2, False
             if self._ends(node, most, limits) is None:
                 low = limits[number] + 1
             else:

@@ -9,6 +9,7 @@ from fzn_solver.packer.layout import FAR, Layout, dense
 from fzn_solver.packer.problem import Measure, Problem
 
 _MOST_VOLUMES = 32
+_CLOSED = 1 << 53
 
 
 class Volumes:
@@ -39,14 +40,20 @@ class Volumes:
         # A gauge with peaks bounds the volume only from above.
         self._is_exact = np.append(layout.has_peaks == 0, False)[self.gauges]
 
+        self._reaches = self.weights @ self._copies.T
+        self._owners = np.repeat(np.arange(len(layout.classes)), np.diff(layout.first_gauge))
+        self._is_empty = ~self._copies.any(axis=1)[self._owners]
+
     def __len__(self) -> int:
         return len(self.weights)
 
     def ends(self, low: Ints, high: Ints) -> tuple[Ints, Ints]:
-        """By volume and mode, the least and the most that a bin holds."""
-        least = np.where(self._is_exact, np.append(low, 0)[self.gauges], 0)
-        most = np.minimum(np.append(high, 0)[self.gauges], self.weights @ self._copies.T)
-        return np.maximum(least, 0), most
+        """By volume and mode, the least and the most that a bin holds. They cross if it has no use."""
+        least = np.maximum(np.where(self._is_exact, np.append(low, 0)[self.gauges], 0), 0)
+        most = np.minimum(np.append(high, 0)[self.gauges], self._reaches)
+        closed = self._owners[(low > high) | (self._is_empty & ((low > 0) | (high < 0)))]
+        least[:, closed], most[:, closed] = _CLOSED, 0
+        return least, most
 
     def narrow(
         self, low: Ints, high: Ints, demands: tuple[Ints, Ints], counts: tuple[Ints, Ints]
@@ -59,7 +66,9 @@ class Volumes:
         largest, smallest = np.zeros(shape, np.int64), np.full(shape, FAR)
         np.maximum.at(largest, self._classes, most.T)
         np.minimum.at(smallest, self._classes, least.T)
-        smallest[smallest == FAR] = 0
+        if counts[0][(smallest >= _CLOSED).any(axis=1)].any():
+            return False
+        smallest[smallest >= _CLOSED] = 0
         spare = counts[1] @ largest - self.weights @ demands[0]
         surplus = self.weights @ demands[1] - counts[0] @ smallest
         if min(spare.min(), surplus.min()) < 0:

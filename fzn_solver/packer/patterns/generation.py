@@ -26,7 +26,6 @@ class Generation(Struct):
     reaches: Floats  # By row: a size that neither its bounds nor any bins' entries add up to.
     cost_reach: float
     first_modes: Ints  # By class.
-    is_closed: Ints  # By mode.
     step_limit: int
     quota: int  # Of new patterns for each mode in a round.
     most_open: int
@@ -45,7 +44,7 @@ class Generation(Struct):
 
 
 @compiled
-def _scale_prices(generation: Generation) -> int:
+def scale_prices(generation: Generation) -> int:
     """Rounds the prices as finely as 64 bits allow, and returns their part of the bound."""
     columns, pricing, prices = generation.columns, generation.pricing, generation.prices
     item_count, size = len(pricing.item_prices), generation.cost_reach
@@ -77,6 +76,16 @@ def _scale_prices(generation: Generation) -> int:
 
 
 @compiled
+def class_part(generation: Generation, number: int, gain: int) -> int:
+    """The most that the bins of a class gain together."""
+    row = len(generation.pricing.item_prices) + number
+    # A class with no pattern at all would overflow the bound.
+    lowest = -_LARGEST_SUM // (len(generation.gains) * max(generation.most[row], 1))
+    gain = generation.gains[number] = max(gain, lowest)
+    return gain * (generation.most[row] if gain > 0 else generation.least[row])
+
+
+@compiled
 def _take_patterns(generation: Generation, mode: int) -> None:
     """Keeps those that would improve the program."""
     columns, pricing, program = generation.columns, generation.pricing, generation.columns.program
@@ -98,21 +107,18 @@ def _take_patterns(generation: Generation, mode: int) -> None:
 def _price_all(generation: Generation) -> int:
     """Returns the Lagrangian bound at `prices`, times the scale."""
     pricing, program = generation.pricing, generation.columns.program
-    total = _scale_prices(generation)
+    total = scale_prices(generation)
     margin = int(4 * program.tolerance * pricing.tables.scale)
     for number in range(len(generation.gains)):
         row = len(pricing.item_prices) + number
         threshold, best = margin - generation.scaled[row], NO_PATTERN
         for mode in range(generation.first_modes[number], generation.first_modes[number + 1]):
-            if generation.most[row] > 0 and not generation.is_closed[mode]:
+            if generation.most[row] > 0:
                 gain = price(pricing, mode, threshold, generation.step_limit, generation.quota)
                 best = max(best, gain)
                 generation.is_cut_short |= pricing.steps_left <= 0
                 _take_patterns(generation, mode)
-        # A class with no pattern at all would overflow the bound.
-        lowest = -_LARGEST_SUM // (len(generation.gains) * max(generation.most[row], 1))
-        best = generation.gains[number] = max(best, lowest)
-        total -= best * (generation.most[row] if best > 0 else generation.least[row])
+        total -= class_part(generation, number, best)
     program.work += pricing.work
     pricing.work = 0
     return total
@@ -176,12 +182,12 @@ def bound_placements(generation: Generation, bounds: Ints) -> None:
     for row in range(program.row_count):
         generation.prices[row] = generation.centre[row]
     total, scale = _price_all(generation), pricing.tables.scale
-    for mode in range(len(generation.is_closed)):
+    for mode in range(len(pricing.contents.layout.classes)):
         number = pricing.contents.layout.classes[mode]
         gain = generation.gains[number]
         # One bin of the class gives up its part of the bound.
         rest = total + (gain if gain > 0 or generation.least[count + number] > 0 else 0)
-        is_open = generation.most[count + number] > 0 and not generation.is_closed[mode]
+        is_open = generation.most[count + number] > 0
         if is_open:
             prepare(pricing, mode)
         for item in range(count):

@@ -1,6 +1,6 @@
 """The linear program over patterns, moved from node to node with its basis and columns kept."""
 
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -12,6 +12,7 @@ from fzn_solver.packer.instance import Instance
 from fzn_solver.packer.layout import FAR
 from fzn_solver.packer.node import Narrower, Node, Scope
 from fzn_solver.packer.patterns import generation as outcomes
+from fzn_solver.packer.patterns.ascent import Ascent, ascend
 from fzn_solver.packer.patterns.columns import Columns, add_column, rewrite_columns
 from fzn_solver.packer.patterns.generation import (
     Generation,
@@ -23,6 +24,8 @@ from fzn_solver.packer.patterns.pricing import new_pricing
 from fzn_solver.packer.patterns.tallies import NO_TALLY, Tally, load_tallies, new_tallies
 from fzn_solver.packer.problem import Amounts, Bin, span
 
+import os
+E=os.environ.get
 TOLERANCE = 1e-4
 MOST_ROWS = 1500  # The inverse of the basis is dense.
 MOST_TALLIES = 400
@@ -81,9 +84,9 @@ class Master:
             most=zeros(capacity),
             first_modes=instance.first_modes,
             step_limit=_FEWEST_STEPS,
-            quota=max(40 // len(layout.classes), 2),
-            most_open=4 * base + 300,
-            smoothing=0.8,
+            quota=max(int(E('Q',40)) // len(layout.classes), int(E('Q2',2))),
+            most_open=int(E('MO',4)) * base + 300,
+            smoothing=float(E('SM',0.8)),
             centre=np.zeros(capacity),
             prices=np.zeros(capacity),
             scaled=zeros(capacity),
@@ -138,7 +141,8 @@ class Master:
         self._penalties = np.full(self.program.capacity, 2.0 * usual or 1.0)
         if not largest:  # Any packing will do, so the program leaves out as little as it can.
             self._penalties[:count] = sizes + 1e-3
-        self._severity = 1.0
+        self._wants_ascent = bool(largest) and bins <= 3 * len(problem.classes) + 1
+        self._severity = self._first_severity = float(E('BOX',0.01)) if self._wants_ascent else float(E('BOX1',1))
 
     def add_bins(self, bins: Iterable[Bin]) -> None:
         for each in dict.fromkeys(bins):
@@ -170,7 +174,6 @@ class Master:
         widest = zeros(len(self._kinds))
         np.maximum.at(widest, self._kinds, np.where(scope.high < FAR, scope.high, 0))
         self.generation.pricing.widest = widest[self._kinds]
-        self.generation.is_closed = zeros(len(copies))
 
     def _set_tallies(self, wanted: dict[Tally, tuple[int, int]]) -> list[int]:
         """Returns the rows whose entries change."""
@@ -207,7 +210,6 @@ class Master:
         program.upper[:count] = np.where(most < FAR, most, UNBOUNDED)
         program.upper[capacity : 2 * capacity] = 0
         program.upper[capacity : capacity + count][(least > 0) | (most < 0)] = UNBOUNDED
-        program.costs[capacity : 2 * capacity] = self._severity * self._penalties
         least[self._base :][ends[:, 0] <= 0] = -FAR
 
     def _rewrite(self, is_crowded: bool = False) -> bool:
@@ -261,7 +263,11 @@ class Master:
             if not self._enter(scope):
                 return self._read(scope, is_short=True)._replace(amounts=np.zeros(0))
             self.add_bins(seeds)
+            if self._wants_ascent:
+                yield from self._ascend(scope)
             price_centre(generation)
+            self._severity = self._first_severity
+            self._set_penalties()
             entered = instance.cutoff, instance.version
             outcome = outcomes.UNFINISHED
             while outcome == outcomes.UNFINISHED and entered == (instance.cutoff, instance.version):
@@ -277,6 +283,28 @@ class Master:
                 if not instance.problem.referee or not instance.consult(self.bins_of(relaxed)):
                     return relaxed
         return None
+
+    def _ascend(self, scope: Scope) -> Iterator[int]:
+        generation, program, self._wants_ascent = self.generation, self.program, False
+        ascent = Ascent(generation=generation, stride=1.0)
+        ascent.activities, ascent.direction = np.zeros(program.capacity), np.zeros(program.capacity)
+        generation.centre_bound, kept = -float(FAR), 0
+        while generation.bound < generation.cutoff and kept < generation.most_open // 2:
+            is_late = ascent.stride < float(E('ST',0.02)) or ascent.rounds > int(E('AR',150))
+            ascend(ascent, is_late)
+            kept += is_late * len(generation.gains)
+            self.bound = generation.bound + scope.offset
+            work, program.work = program.work, 0
+            yield work + 20_000
+        classes = slice(self._item_count, self.columns.first_link_row)
+        generation.centre[classes] = -generation.gains / generation.pricing.tables.scale
+
+    def _set_penalties(self) -> None:
+        """They keep the program's prices from rising far above the centre (Marsten et al. 1975)."""
+        program, capacity = self.program, self.program.capacity
+        floors = np.maximum(self.generation.centre * program.entries[capacity : 2 * capacity], 0)
+        floors[: self._item_count] = self.generation.centre[: self._item_count]
+        program.costs[capacity : 2 * capacity] = floors + self._severity * self._penalties
 
     def _shortage(self) -> float:
         return float(self.program.values[self.program.capacity : 2 * self.program.capacity].sum())
@@ -300,7 +328,7 @@ class Master:
             and self._severity < _MOST_PENALTY
         ):
             self._severity *= 4
-            program.costs[program.capacity : 2 * program.capacity] *= 4
+            self._set_penalties()
         else:
             return outcome
         return outcomes.UNFINISHED

@@ -1,0 +1,51 @@
+"""The general packer on random problems of every shape."""
+
+import itertools
+
+import pytest
+
+from fzn_solver.packer import packer as packer_module
+from fzn_solver.packer.layout import FAR
+from fzn_solver.packer.packer import Packer
+from fzn_solver.packer.problem import cost_of, least_limits
+from tests.harness import seeds
+from tests.packer.random_problems import bin_cost, optimum, random_problem
+
+
+def true_cost(problem, bins):
+    limits = least_limits(problem, bins)
+    total = cost_of(problem, bins)
+    for number, mode, pattern in bins:
+        own = problem.classes[number].modes[mode]
+        total += bin_cost(problem, number, own, pattern, limits) - own.cost_of(pattern, limits)
+    places = {item: place for place, each in enumerate(bins) for item, _ in each.pattern}
+    assert all(places[a] + gap <= places[b] for a, b, gap in problem.precedences)
+    return total
+
+
+def check(seed):
+    """Returns whether the packer settled the problem."""
+    problem = random_problem(seed)
+    best = optimum(problem)
+    packer = Packer(problem, seed)
+    for _ in itertools.islice(packer.steps(), 1500):
+        assert packer.bound <= best, seed
+    assert packer.bound <= best <= packer.cost, seed
+    if packer.packing:
+        assert true_cost(problem, packer.packing.bins) == packer.cost, seed
+    assert not packer.is_settled or packer.cost == best, seed
+    assert best < FAR or packer.packing is None, seed
+    return packer.is_settled
+
+
+@pytest.fixture(params=["with heuristics", "the tree alone"])
+def methods(request, monkeypatch):
+    if request.param == "the tree alone":
+        monkeypatch.setattr(packer_module, "MOST_PIECES", -1)
+        monkeypatch.setattr(packer_module.ExactSearch, "_dive", lambda *_: iter([1]))
+        monkeypatch.setattr(packer_module.Packer, "_pool", lambda _: iter(()))
+
+
+def test_bounds_and_packings_are_right(methods):
+    settled = [check(seed) for seed in seeds(150)]
+    assert sum(settled) > 0.95 * len(settled)
