@@ -15,8 +15,10 @@ UNKNOWN = "=====UNKNOWN=====\n"
 
 def format_solution(outputs: "list[Output]", values: Sequence[int]) -> str:
     lines = []
-    for name, variables, is_boolean, index_sets in outputs:
-        if is_boolean:
+    for name, variables, is_boolean, index_sets, floats in outputs:
+        if floats is not None:
+            text = ", ".join([repr(form.nearest_float(values)) for form in floats])
+        elif is_boolean:
             text = ", ".join(["true" if values[variable] else "false" for variable in variables])
         else:
             text = ", ".join([str(values[variable]) for variable in variables])
@@ -36,7 +38,7 @@ def format_statistics(statistics: Mapping[str, int | float | str]) -> str:
         elif not isinstance(value, float):
             text = str(int(value))
         elif math.isfinite(value):
-            text = f"{value:.6f}"
+            text = repr(value) if name.startswith("objective") else f"{value:.6f}"
         else:
             continue
         lines.append(f"%%%mzn-stat: {name}={text}\n")

@@ -59,7 +59,7 @@ class Checker:
     def _describe_variable(self, variable: int, values: Ints) -> str:
         name = f"variable {variable + 1}"
         for output in self._model.outputs:
-            if variable in output.variables:
+            if variable in output.variables and output.floats is None:
                 place = output.variables.index(variable) + 1
                 name = output.name if output.index_sets is None else f"{output.name}[{place}]"
                 break

@@ -5,9 +5,12 @@ and a constant in a variable's place is a variable with one value.
 """
 
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 from fzn_solver.native.intrinsics import INFINITY
+
+if TYPE_CHECKING:
+    from fzn_solver.model.scaling import Form, Scaling
 
 # Sorted, disjoint, non-adjacent (first, last) pairs.
 Ranges: TypeAlias = tuple[tuple[int, int], ...]
@@ -81,6 +84,7 @@ class Output(NamedTuple):
     variables: list[int]
     is_boolean: bool
     index_sets: tuple[tuple[int, int], ...] | None
+    floats: "list[Form] | None" = None  # If it is a float: what to print, over those variables.
 
 
 @dataclass
@@ -101,6 +105,7 @@ class Model:
     relaxation: Relaxation | None = None
     outputs: list[Output] = field(default_factory=list)
     constants: dict[int, int] = field(default_factory=dict)  # value -> the variable fixed to it
+    scaling: "Scaling | None" = None  # If the model was written with floats.
 
     def add_variable(self, lower: int = -INFINITY, upper: int = INFINITY) -> int:
         self.lower.append(lower)

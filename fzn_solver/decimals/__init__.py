@@ -1,0 +1,1 @@
+"""Turns the floats of a model into integers, exactly."""
