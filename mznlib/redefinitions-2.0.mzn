@@ -2,6 +2,6 @@ predicate bool_clause_reif(array[int] of var bool: a, array[int] of var bool: b,
 predicate array_int_maximum(var int: m, array[int] of var int: x);
 predicate array_int_minimum(var int: m, array[int] of var int: x);
 
-% This file replaces the standard one whole. The solver itself refuses float variables.
+% This file replaces the standard one whole.
 predicate array_float_maximum(var float: m, array[int] of var float: x);
 predicate array_float_minimum(var float: m, array[int] of var float: x);

@@ -1,6 +1,7 @@
 % Set variables become Booleans, and the builtins have half-reified forms.
 
 include "nosets.mzn";
+include "redefinitions-floats.mzn";
 
 predicate int_eq_imp(var int: x, var int: y, var bool: r);
 predicate int_ne_imp(var int: x, var int: y, var bool: r);

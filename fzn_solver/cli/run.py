@@ -107,8 +107,10 @@ class Run:
 
         def on_solution(values: "Ints") -> None:
             self._checking(lambda: solutions.offer(values))
-            if model.objective is not None:
-                self._say(f"found a solution with objective {values[model.objective]}")
+            if model.objective is not None and self._request.verbose:
+                scaled = solutions.as_float(values.tolist())
+                value = values[model.objective] if scaled is None else scaled
+                self._say(f"found a solution with objective {value}")
 
         progress.on_solution = on_solution
         self._progress, self._solutions = progress, solutions
@@ -142,11 +144,19 @@ class Run:
         if status is not None and solutions is not None and self._failure is None:
             if status.name == "OVERFLOW" or self._objective_is_unbounded():
                 _warn(_OVERFLOW)
+            elif reason := self._left_open_by_floats(status):
+                _warn(reason)
             elif status.name == "UNSATISFIABLE" and not solutions.found:
                 return output.UNSATISFIABLE
             elif status.name == "COMPLETE" and solutions.confirmed and solutions.is_whole():
                 return output.COMPLETE
         return "" if self._failure or (solutions and solutions.confirmed) else output.UNKNOWN
+
+    def _left_open_by_floats(self, status: "Status") -> str:
+        scaling = self._model.scaling if self._model else None
+        if scaling is None or status.name not in ("COMPLETE", "UNSATISFIABLE"):
+            return ""
+        return scaling.doubt or (scaling.gap if status.name == "COMPLETE" else "")
 
     def _objective_is_unbounded(self) -> bool:
         """Whether only the end of the integer range kept the objective from improving."""
@@ -170,6 +180,8 @@ class Run:
                 figures["objective"] = objective
                 if marker == output.COMPLETE:
                     figures["objectiveBound"] = objective
+            if scaling := self._model.scaling:
+                scaling.restate(figures, self._solutions.float_objective)
         with contextlib.suppress(ImportError):
             import resource
 

@@ -33,6 +33,7 @@ class Solutions:
         self.found = 0
         self.confirmed = 0
         self.objective: int | None = None  # Of the best confirmed solution.
+        self.float_objective: float | None = None  # What that stands for, if it is a float.
         self._model = model
         self._watch = watch
         self._stop = stop
@@ -99,12 +100,19 @@ class Solutions:
                 else:
                     self._held = text
                 self.confirmed += 1
-            self.objective = objective
+            self.objective, self.float_objective = objective, self.as_float(plain)
             self._settled = values
         if self.confirmed == self._limit:
             self._stop()
         if self._hurry.is_set():
             self._watch.wake()
+
+    def as_float(self, values: list[int]) -> float | None:
+        """The objective of a solution, if the model's is a float."""
+        scaling = self._model.scaling
+        return (
+            scaling.objective.form.nearest_float(values) if scaling and scaling.objective else None
+        )
 
     def _regression(self, objective: int | None) -> str | None:
         if objective is None or self.objective is None:

@@ -1,15 +1,21 @@
 """Reads the annotations of the solve item. They are hints: one that makes no sense is skipped."""
 
+from typing import TYPE_CHECKING
+
 from fzn_solver.flatzinc.scope import Scope, WrongTypeError
 from fzn_solver.flatzinc.syntax import Call, Expression, describe
 from fzn_solver.model.problem import VALUE_CHOICES, VARIABLE_CHOICES, Phase, Relaxation, Restart
+
+if TYPE_CHECKING:
+    from fzn_solver.decimals.translation import Translation
 
 _LARGEST_SCALE = 1 << 40
 _LARGEST_BASE = 1e6
 
 
 class SearchReader:
-    def __init__(self, scope: Scope) -> None:
+    def __init__(self, scope: Scope, floats: "Translation | None" = None) -> None:
+        self._floats = floats
         self._scope = scope
         self._model = scope.model
         self.warnings: dict[str, str] = {}  # One for each name.
@@ -34,6 +40,9 @@ class SearchReader:
                     self.read(part)
             case Call("int_search" | "bool_search", [variables, select, choice, *_]):
                 self._add_phase(variables, select, choice)
+            case Call("float_search", [variables, _, select, choice, *_]):
+                # Its precision is of no use: every value is exact.
+                self._add_phase(variables, select, choice)
             case Call("warm_start", [variables, values]):
                 self._add_warm_start(variables, values)
             case Call("relax_and_reconstruct", [variables, percentage, *start]):
@@ -56,7 +65,8 @@ class SearchReader:
             case Call("restart_luby", [scale]):
                 self._model.restart = Restart("luby", self._scale(scale))
             case Call("restart_geometric", [base, scale]):
-                growth = min(max(float(self._scope.convert("f", base)), 1.0), _LARGEST_BASE)
+                given = base if isinstance(base, float) else self._scope.convert("f", base)
+                growth = min(max(given, 1.0), _LARGEST_BASE)
                 self._model.restart = Restart("geometric", self._scale(scale), growth)
             case _:
                 return False
@@ -66,6 +76,9 @@ class SearchReader:
         return min(max(self._scope.convert("i", expression), 1), _LARGEST_SCALE)
 
     def _variables(self, expression: Expression) -> list[int]:
+        if self._floats and self._scope.is_float(expression):
+            operands = self._scope.convert("R", expression)
+            return [x for operand in operands for x in self._floats.search_variables(operand)]
         return self._scope.convert_either("VB", expression)
 
     def _choice(self, expression: Expression, known: tuple[str, ...]) -> str:
@@ -89,9 +102,13 @@ class SearchReader:
             self._model.phases.append(phase)
 
     def _add_warm_start(self, variables: Expression, values: Expression) -> None:
-        pairs = zip(
-            self._variables(variables), self._scope.convert_either("IT", values), strict=False
-        )
+        scope = self._scope
+        if self._floats and scope.is_float(variables):
+            given = zip(scope.convert("R", variables), scope.convert("F", values), strict=False)
+            pairs = [pair for start in given for pair in self._floats.start_values(*start)]
+        else:
+            numbers = scope.convert_either("IT", values)
+            pairs = list(zip(self._variables(variables), numbers, strict=False))
         for variable, value in pairs:
             if variable not in self._started:
                 self._started.add(variable)

@@ -16,6 +16,31 @@ Rule = Callable[[Sequence[Any]], None]
 _INTERNAL = ("stow_counted_packing", "stow_packing_cardinality")
 READABLE = {name: shapes for name, shapes in SIGNATURES.items() if name not in _INTERNAL}
 
+_INEXACT = ["sqrt", "exp", "ln", "log2", "log10"] + [
+    f"{inverse}{name}{hyperbolic}"
+    for name in ("sin", "cos", "tan")
+    for inverse in ("", "a")
+    for hyperbolic in ("", "h")
+]
+# No model holds these: `decimals` turns them into integer constraints, or says why it cannot.
+FLOAT_SIGNATURES = {
+    **{
+        f"float_{kind}{relation}{suffix}": shapes + ("b" if suffix else "")
+        for kind, shapes in (("", "rr"), ("lin_", "FRf"))
+        for relation in ("eq", "ne", "le", "lt")
+        for suffix in ("", "_reif", "_imp")
+    },
+    **{f"float_{name}": "rr" for name in ("abs", *_INEXACT)},
+    **{f"float_{name}": "rrr" for name in ("plus", "times", "div", "min", "max", "pow")},
+    "int2float": "vr",
+    "float_in": "rff",
+    "float_in_reif": "rffb",
+    "array_float_element": "vFr",
+    "array_var_float_element": "vRr",
+    "array_float_maximum": "rR",
+    "array_float_minimum": "rR",
+}
+
 
 def _same_length(first: int, second: int) -> Rule:
     def check(arguments: Sequence[Any]) -> None:
@@ -55,9 +80,11 @@ def _has_whole_rows(arguments: Sequence[Any]) -> None:
 _PACKING = (_same_length(1, 2), _weights_are_not_negative)
 
 RULES: dict[str, tuple[Rule, ...]] = {
-    **{name: (_same_length(0, 1),) for name in SIGNATURES if "_lin_" in name},
+    **{name: (_same_length(0, 1),) for name in (*SIGNATURES, *FLOAT_SIGNATURES) if "_lin_" in name},
     "array_int_maximum": (_has_elements,),
     "array_int_minimum": (_has_elements,),
+    "array_float_maximum": (_has_elements,),
+    "array_float_minimum": (_has_elements,),
     "stow_bin_packing": _PACKING,
     "stow_bin_packing_capa": (*_PACKING, _numbered_from(0, 3)),
     "stow_bin_packing_load": (*_PACKING, _numbered_from(0, 3)),

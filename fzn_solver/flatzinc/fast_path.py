@@ -10,7 +10,6 @@ from functools import partial
 from operator import getitem
 from typing import Any
 
-from fzn_solver.flatzinc.arguments import READABLE
 from fzn_solver.flatzinc.items import ModelBuilder, declared_shape, is_auxiliary, variable_domain
 from fzn_solver.flatzinc.scope import ELEMENT_SHAPES
 from fzn_solver.flatzinc.syntax import Enumeration, ItemError, Span, Type
@@ -22,7 +21,7 @@ from fzn_solver.flatzinc.terms import (
     read_annotations,
     read_expression,
 )
-from fzn_solver.model.problem import Output, Ranges
+from fzn_solver.model.problem import Output
 
 _NAME = r"[A-Za-z_]\w*+"
 _ARGUMENT = r"([\w.-]++|\[[^\]]*+\]|\{[^}]*+\})"
@@ -39,7 +38,7 @@ _DECLARATION = re.compile(
 )
 _OTHER = re.compile(rf"\s*+(?:predicate ({_NAME})\(([^)]*+)\)|solve\b{_ANNOTATIONS});", re.ASCII)
 _PARAMETER = re.compile(
-    rf" ?(?:array \[int\] of )?(?:var )?(?:set of )?(?:int|bool): ({_NAME})", re.ASCII
+    rf" ?(?:array \[int\] of )?(?:var )?(?:set of )?(?:int|bool|float): ({_NAME})", re.ASCII
 )
 _LONGEST_REMEMBERED = 80
 _MOST_REMEMBERED = 1 << 16
@@ -130,7 +129,7 @@ class FastPath:
         values += map(look_up, text[start:-1].split(","))
         return values
 
-    def _read_domain(self, text: str) -> tuple[str, Ranges]:
+    def _read_domain(self, text: str) -> tuple[str, Any]:
         return variable_domain("", self._types[text])
 
     def _declare(self, length: str, kind: str, name: str, annotations: str, value: str) -> None:
@@ -146,6 +145,9 @@ class FastPath:
             return
         shape, domain = self._domains[kind]
         auxiliary, is_printed = self._flags[annotations]
+        if shape == "r":
+            self._builder.declare_float(name, domain, auxiliary, is_printed)
+            return
         variable = self._builder.add_variable(domain, auxiliary)
         self._scope.define(name, shape, variable)
         if is_printed:
@@ -153,10 +155,8 @@ class FastPath:
 
     def _plan(self, name: str) -> tuple[str, list[dict[str, Any]], list[int]]:
         """The shared name, the table for each argument, and where the variable arrays are."""
-        if name not in READABLE:
-            raise UnusualError
-        shapes = READABLE[name]
-        arrays = [position for position, shape in enumerate(shapes) if shape in "VB"]
+        shapes = self._builder.signature(name)
+        arrays = [position for position, shape in enumerate(shapes) if shape in "VBR"]
         return name, [self._scope.values[shape] for shape in shapes], arrays
 
     def _constrain(self, match: re.Match[str]) -> None:

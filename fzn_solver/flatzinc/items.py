@@ -2,27 +2,32 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
+from fzn_solver.errors import StowError
 from fzn_solver.flatzinc import limits
 from fzn_solver.flatzinc.annotations import SearchReader
-from fzn_solver.flatzinc.arguments import READABLE, RULES
-from fzn_solver.flatzinc.scope import ARRAY_SHAPES, Scope, is_integer_set, ranges_of
+from fzn_solver.flatzinc.arguments import FLOAT_SIGNATURES, READABLE, RULES
+from fzn_solver.flatzinc.scope import ARRAY_SHAPES, Scope, checked_float, is_integer_set, ranges_of
 from fzn_solver.flatzinc.syntax import Call, Expression, ItemError, Span, Type, describe
 from fzn_solver.model.problem import Constraint, Goal, Model, Output, Ranges
 from fzn_solver.model.ranges import intersection
 from fzn_solver.native.intrinsics import INFINITY
 
+if TYPE_CHECKING:
+    from fzn_solver.decimals.source import Floats
+    from fzn_solver.decimals.translation import Translation
+
 _UNBOUNDED: Ranges = ((-INFINITY, INFINITY),)
 _BOOLEAN: Ranges = ((0, 1),)
-_NO_FLOATS = "Stow solves models over integers, Booleans and sets"
 
 
 def is_auxiliary(annotations: list[Expression]) -> bool:
     return "var_is_introduced" in annotations or "is_defined_var" in annotations
 
 
-def variable_domain(name: str, declared: Type) -> tuple[str, Ranges]:
+def variable_domain(name: str, declared: Type) -> tuple[str, Any]:
     """The shape and the values of a variable, or of each variable of an array."""
     if declared.is_set:
         raise ItemError(
@@ -36,7 +41,19 @@ def variable_domain(name: str, declared: Type) -> tuple[str, Ranges]:
         return "v", _UNBOUNDED
     if is_integer_set(declared.base):
         return "v", ranges_of(declared.base)
-    raise ItemError(f"{describe(name)} is a float variable: {_NO_FLOATS}", name)
+    return "r", _float_domain(declared.base)
+
+
+def _float_domain(base: Any) -> tuple[float, float] | list[float]:
+    """Two bounds, or a list of values."""
+    if base == "float":
+        return -math.inf, math.inf
+    if not isinstance(base, Span):
+        return list(map(checked_float, base.members))
+    low, high = (end * math.inf if abs(end) == INFINITY else float(end) for end in base)
+    if low == math.inf or high == -math.inf:
+        raise ItemError("a float is beyond 10^308")
+    return low, high
 
 
 def declared_shape(name: str, declared: Type) -> str:
@@ -69,6 +86,20 @@ class ModelBuilder:
         self.is_finished = False
         self.warnings: list[str] = []
         self._terms = 0
+        self._has_floats = False
+        self._translation: Translation | None = None
+
+    @cached_property
+    def floats(self) -> "Floats":
+        from fzn_solver.decimals.source import Floats
+
+        self._has_floats = True
+        return Floats(self.model)
+
+    def declare_float(self, name: str, domain: Any, auxiliary: bool, is_printed: bool) -> None:
+        self.scope.define(name, "r", self.floats.add_variable(domain, auxiliary))
+        if is_printed:
+            self._add_output(name, "r", ["output_var"])
 
     def add_variable(self, domain: Ranges, auxiliary: bool) -> int:
         model = self.model
@@ -120,13 +151,15 @@ class ModelBuilder:
             if len(self.model.lower) + length > limits.MOST_VARIABLES:
                 raise _too_many("variables", limits.MOST_VARIABLES)
             domain, auxiliary = variable_domain(name, declared)[1], is_auxiliary(annotations)
-            variables = [self.add_variable(domain, auxiliary) for _ in range(length)]
+            add = self.floats.add_variable if shape in "rR" else self.add_variable
+            variables = [add(domain, auxiliary) for _ in range(length)]
             value = variables if is_array else variables[0]
         elif declared.base not in ("int", "bool"):
             domain = variable_domain(name, declared)[1]
             self.count_terms(length)
+            restrict = self.floats.restrict if shape in "rR" else self._restrict
             for variable in value if is_array else [value]:
-                self._restrict(variable, domain)
+                restrict(variable, domain)
         self.scope.define(name, shape, value)
         try:
             self._add_output(name, shape, annotations)
@@ -135,27 +168,36 @@ class ModelBuilder:
             raise
 
     def _add_output(self, name: str, shape: str, annotations: list[Expression]) -> None:
+        is_float = shape in "rRfF"
+        scalar, array = ("rr", "RR") if is_float else ("vb", "VB")
         for annotation in annotations:
             if annotation == "output_var":
-                variables, index_sets = [self.scope.convert_either("vb", name)], None
+                variables, index_sets = [self.scope.convert_either(scalar, name)], None
             elif isinstance(annotation, Call) and annotation.name == "output_array":
-                variables = self.scope.convert_either("VB", name)
+                variables = self.scope.convert_either(array, name)
                 index_sets = _output_index_sets(name, annotation.arguments, len(variables))
             else:
                 continue
             self.count_terms(len(variables))
+            if is_float:
+                self.floats.outputs[len(self.model.outputs)] = variables
             self.model.outputs.append(Output(name, variables, shape in "bBtT", index_sets))
             return
+
+    def signature(self, name: str) -> str:
+        if name in READABLE:
+            return READABLE[name]
+        if name not in FLOAT_SIGNATURES:
+            advice = "compile the model with `minizinc --solver stow`"
+            raise ItemError(f"unknown constraint {describe(name)}: {advice}", name)
+        self._has_floats = True
+        return FLOAT_SIGNATURES[name]
 
     def constraint(self, name: str, arguments: list[Expression]) -> None:
         written = name
         if name == "bool_xor" and len(arguments) == 2:
             name = "bool_not"
-        if name not in READABLE:
-            advice = "compile the model with `minizinc --solver stow`"
-            cause = _NO_FLOATS if "float" in name else advice
-            raise ItemError(f"unknown constraint {describe(name)}: {cause}", name)
-        shapes = READABLE[name]
+        shapes = self.signature(name)
         if len(arguments) != len(shapes):
             raise ItemError(f"{name} takes {len(shapes)} arguments, not {len(arguments)}", name)
         values = []
@@ -165,7 +207,7 @@ class ModelBuilder:
             except ItemError as error:
                 cause = f"argument {number} of {written}: {error}"
                 raise ItemError(cause, error.culprit or written) from None
-            if shape in "VB":
+            if shape in "VBR":
                 self.count_terms(len(values[-1]))
         self.add_constraint(name, tuple(values))
 
@@ -189,12 +231,26 @@ class ModelBuilder:
     def solve(self, annotations: list[Expression], goal: Goal, objective: Expression) -> None:
         self.model.goal = goal
         if goal != "satisfy":
-            self.model.objective = self.scope.convert_either("vb", objective)
-        reader = SearchReader(self.scope)
+            if self.scope.is_float(objective):
+                self.floats.objective = self.scope.convert("r", objective)
+            else:
+                self.model.objective = self.scope.convert_either("vb", objective)
+        if self._has_floats and self._translation is None:
+            self._translate()
+        reader = SearchReader(self.scope, self._translation)
         for annotation in annotations:
             reader.read(annotation)
         self.warnings = list(reader.warnings.values())
         self.is_finished = True
+
+    def _translate(self) -> None:
+        from fzn_solver.flatzinc.floats import translate
+
+        self._translation = translate(self.floats, self.scope)
+        if len(self.model.lower) > limits.MOST_VARIABLES:
+            raise StowError(str(_too_many("variables", limits.MOST_VARIABLES)))
+        if len(self.model.constraints) > limits.MOST_CONSTRAINTS:
+            raise StowError(str(_too_many("constraints", limits.MOST_CONSTRAINTS)))
 
 
 def _output_index_sets(

@@ -1,8 +1,10 @@
 """The declared names, and the conversion of expressions to the shapes of `model.signatures`.
 
-Three more shapes exist only here: `f` is a float, `F` a list of them, and `Z` a list of sets.
+More shapes exist only here: `f` is a float, `r` a float or the number of a float variable, `F` and
+`R` are lists of those, and `Z` is a list of sets.
 """
 
+import math
 from typing import Any
 
 from fzn_solver.flatzinc.limits import LARGEST_INTEGER
@@ -16,7 +18,7 @@ from fzn_solver.flatzinc.syntax import (
 )
 from fzn_solver.model.problem import Model, Ranges
 
-ELEMENT_SHAPES = {"V": "v", "B": "b", "I": "i", "T": "t", "F": "f", "Z": "S"}
+ELEMENT_SHAPES = {"V": "v", "B": "b", "I": "i", "T": "t", "F": "f", "R": "r", "Z": "S"}
 ARRAY_SHAPES = {element: array for array, element in ELEMENT_SHAPES.items()}
 _CONSTANT_SHAPES = {"v": "i", "b": "t", "V": "I", "B": "T"}
 _LITERAL_SHAPES = {int: "i", bool: "t", float: "f"}
@@ -26,12 +28,14 @@ _SHAPE_NAMES = {
     "i": "an integer constant",
     "t": "a Boolean constant",
     "f": "a float constant",
+    "r": "a float variable",
     "S": "a constant set of integers",
     "V": "an array of integer variables",
     "B": "an array of Boolean variables",
     "I": "an array of integer constants",
     "T": "an array of Boolean constants",
     "F": "an array of float constants",
+    "R": "an array of float variables",
     "Z": "an array of constant sets",
 }
 
@@ -44,6 +48,12 @@ def checked_integer(value: int) -> int:
     if abs(value) > LARGEST_INTEGER:
         raise ItemError(f"{value} is outside the integer range -(2^63 - 2)..2^63 - 2", str(value))
     return value
+
+
+def checked_float(value: float) -> float:
+    if not math.isfinite(value):
+        raise ItemError("a float is beyond 10^308")
+    return float(value)
 
 
 def is_integer_set(expression: Expression) -> bool:
@@ -89,7 +99,9 @@ class Scope:
         if type(expression) is list and shape in ELEMENT_SHAPES:
             return [self.convert(ELEMENT_SHAPES[shape], element) for element in expression]
         found, value = self._evaluate(expression)
-        if found == shape or (shape, found) == ("f", "i"):
+        if shape in "fr" and found in ("f", "i"):
+            return checked_float(value)
+        if found == shape or (shape, found) == ("R", "F"):
             return value
         if found != _CONSTANT_SHAPES.get(shape):
             what = describe(expression)
@@ -113,6 +125,12 @@ class Scope:
                 return self.convert(shapes[1], expression)
             except WrongTypeError:
                 raise error from None
+
+    def is_float(self, expression: Expression) -> bool:
+        """Whether it is a float, or an array with one."""
+        if type(expression) is list:
+            return any(map(self.is_float, expression))
+        return self._evaluate(expression)[0] in ("f", "r", "F", "R")
 
     def _evaluate(self, expression: Expression) -> tuple[str, Any]:
         """The shape and the value of anything but an array literal; no shape if it has none."""

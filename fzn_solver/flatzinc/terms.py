@@ -12,8 +12,10 @@ KEYWORDS = frozenset(
 STRING = r'"[^"\\\n]*+(?:\\.[^"\\\n]*+)*"'
 
 _INTEGER = r"(-?\d{1,19}+|-?infinity\b)"
+_FRACTION = r"(?:\.\d++(?:e[-+]\d++)?|e[-+]\d++)"
 _TOKEN = re.compile(
-    rf"\s*+(?:{_INTEGER}(?:\.\.{_INTEGER}|(?<=\d)(\.\d++))?|([A-Za-z_]\w*+\(?|{STRING}|::|.|\Z))",
+    rf"\s*+(?:{_INTEGER}(?:\.\.{_INTEGER}|(?<=\d)({_FRACTION}(?:\.\.-?\d++{_FRACTION})?))?"
+    rf"|([A-Za-z_]\w*+\(?|{STRING}|::|.|\Z))",
     re.ASCII,
 )
 _BOOLEANS = {"true": True, "false": False}
@@ -39,8 +41,11 @@ class TermReader:
         self._token: Expression = word
         if last:
             self._token = Span(integer_value(first or ""), integer_value(last))
+        elif first and fraction:
+            low, _, high = (first + fraction).partition("..")
+            self._token = Span(float(low), float(high)) if high else float(low)
         elif first:
-            self._token = float(first + fraction) if fraction else integer_value(first)
+            self._token = integer_value(first)
 
     def skip(self, word: str) -> bool:
         found: bool = self._token == word

@@ -23,10 +23,11 @@ def test_the_models_are_all_here():
 
 @pytest.mark.parametrize("path", CASES, ids=lambda path: path.stem)
 def test_case_gives_its_stated_result(path, minizinc, fzn_stow):
-    kind, stated = re.fullmatch(r"% (\w+): (\d+)", path.read_text().splitlines()[1]).groups()
+    kind, stated = re.fullmatch(r"% (\w+): ([\d.]+)", path.read_text().splitlines()[1]).groups()
     if kind == "optimum":
         outcome = minizinc(path, "--output-objective", "--output-mode", "dzn")
-        assert (outcome.value("_objective"), outcome.status) == (int(stated), "COMPLETE")
+        assert f"_objective = {stated};" in outcome.solutions[-1].splitlines()
+        assert outcome.status == "COMPLETE"
         return
     if path.stem in FLAT_CASES and minizinc.version < (2, 7):
         outcome = fzn_stow(FLAT_CASES[path.stem] + "solve satisfy;", "-a")
@@ -63,12 +64,6 @@ def test_ranges_with_an_open_end(minizinc):
     model = "var int: x; constraint x in -infinity..-3 \\/ x in 2..infinity;"
     outcome = minizinc(model + "constraint x * x < 10;", "-a")
     assert sorted(outcome.solutions) == ["x = -3;\n", "x = 2;\n", "x = 3;\n"]
-
-
-def test_a_float_variable_is_refused(minizinc):
-    outcome = minizinc("var 0.0..1.0: f; var 1..2: x; constraint f * x >= 1.5;", check=False)
-    assert outcome.status == "ERROR"
-    assert "is a float variable" in outcome.stderr and "Traceback" not in outcome.stderr
 
 
 @pytest.mark.parametrize("start", ["", ", [1, 2, 3]"])
