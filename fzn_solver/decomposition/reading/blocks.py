@@ -4,7 +4,7 @@ The block does not know the items. Each weighted sum of them that it reads is a 
 """
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 from math import gcd
 from typing import Any
@@ -56,7 +56,9 @@ class Vocabulary:
             return known[1]
         factor = gcd(*(weight for _, weight in weights))
         factor *= -1 if 2 * sum(weight < 0 for _, weight in weights) > len(weights) else 1
-        reduced = weights if factor == 1 else tuple((i, weight // factor) for i, weight in weights)
+        reduced = weights
+        if factor != 1:
+            reduced = tuple((item, weight // factor) for item, weight in weights)
         number = self._numbers.setdefault(reduced, len(self.weights))
         if number == len(self.weights):
             terms = [weight * self.most[item] for item, weight in reduced]
@@ -71,6 +73,8 @@ class Vocabulary:
 
 
 class Block:
+    """The model of the bin at `place`, which the items of `copies` may enter."""
+
     def __init__(self, vocabulary: Vocabulary, place: int, copies: Amounts) -> None:
         self.vocabulary, self.place, self.copies = vocabulary, place, copies
         self.model = Model()
@@ -89,6 +93,9 @@ class Block:
         if number not in self.sums:
             self.sums[number] = self.model.add_variable(*self.vocabulary.ends[number])
         return self.sums[number], factor
+
+    def weights_by_sum(self) -> dict[int, Amounts]:
+        return {variable: self.vocabulary.weights[number] for number, variable in self.sums.items()}
 
     def count_of(self, item: int) -> int:
         return self.sum_of(((item, 1),))[0]
@@ -160,19 +167,17 @@ class Block:
         for constraint in constraints:
             if constraint.name == "int_eq" and constraint.arguments[0] in plain:
                 variable, load = plain[constraint.arguments[0]], constraint.arguments[1]
-                if (
-                    load not in self.variables
-                    and load not in source.ranges
-                    and not self.is_shared(load)
-                ):
+                if self._may_be_sum(load):
                     self.variables[load] = variable
                     self.restrict(variable, source.lower[load], source.upper[load])
                     continue
             left.append(constraint)
         return left
 
-    def is_shared(self, original: int) -> bool:
-        return original in self.vocabulary.shared or original in self.vocabulary.cells
+    def _may_be_sum(self, load: int) -> bool:
+        vocabulary = self.vocabulary
+        taken = (self.variables, vocabulary.model.ranges, vocabulary.shared, vocabulary.cells)
+        return not any(load in variables for variables in taken)
 
     def _split(self, terms: dict[int, int]) -> Bill:
         """A sum that is never more than these terms of the whole model, with cells as items."""
@@ -208,9 +213,9 @@ class Block:
     def add_constraint(self, constraint: Constraint) -> None:
         source, cells = self.vocabulary.model, self.vocabulary.cells
         linear = as_linear(source, constraint)
-        if linear and all(cells[x].is_exact for x in linear.terms if x in cells):
-            self._add_linear(linear)
-        elif linear and linear.relation == "le" and linear.form != "_reif":
+        is_exact = linear and all(cells[x].is_exact for x in linear.terms if x in cells)
+        # Bounds on the cells do for an inequality that only has to hold.
+        if linear and (is_exact or (linear.relation == "le" and linear.form != "_reif")):
             self._add_linear(linear)
         elif (linear or constraint.name in _SIMPLE) and (seen := view(source, constraint)).is_whole:
             for terms, bound in seen.inequalities:
@@ -233,7 +238,9 @@ class Block:
             tuple((name, *map(_frozen, arguments)) for name, arguments in model.constraints),
             tuple(self.sums.items()),
             frozenset(self.conflicts),
-            tuple((b.constant, amounts(b.weights), tuple(b.terms.items())) for b in self.bills),
+            tuple(
+                (bill.constant, amounts(bill.weights), *bill.terms.items()) for bill in self.bills
+            ),
             tuple(self.marks),
         )
 
@@ -246,7 +253,7 @@ def _frozen(argument: Any) -> Hashable:
     return tuple(argument) if isinstance(argument, list) else argument
 
 
-def renamed(constraint: Constraint, rename: Any) -> Constraint:
+def renamed(constraint: Constraint, rename: Callable[[int], int]) -> Constraint:
     scalars, lists = POSITIONS[constraint.name]
     arguments = list(constraint.arguments)
     for position in sorted((*scalars, *lists)):

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import chain
+from typing import NamedTuple
 
 from fzn_solver.decomposition.reading.inequalities import Inequality, View, view
 from fzn_solver.decomposition.reading.ownership import Ownership
@@ -29,7 +30,18 @@ class Charge:
     is_whole: bool = True
 
 
+class _Sameness(NamedTuple):
+    """What a Boolean says of two items."""
+
+    items: tuple[int, int]
+    sign: int  # 1 if that they share a bin, and -1 if that they do not.
+    is_reified: bool  # It is also true whenever that is.
+    position: int
+
+
 class Charges:
+    """The cost, its limits and the links. It narrows the limits in the model, which is a copy."""
+
     def __init__(
         self, model: Model, ownership: Ownership, tabulation: Tabulation, rows: set[int], root: Ints
     ) -> None:
@@ -44,12 +56,13 @@ class Charges:
                 if ownership.owners.get(variable) is None:
                     self._definers[variable].append(position)
         owned = [*chain(*ownership.by_bin), *(model.constraints[at] for at in ownership.by_items)]
-        self.in_blocks = {x for constraint in owned for x in variables_of(constraint)}
+        self._in_blocks = {x for constraint in owned for x in variables_of(constraint)}
         self._sameness = self._find_sameness()
         objective = [] if model.objective is None else [model.objective]
         self.cost = self._shared_out({x: -1 if model.goal == "maximize" else 1 for x in objective})
         self.implied: set[int] = set()  # Sums that only define a variable.
         self.links = self._find_links(rows)
+        self.limits = self._find_limits()  # By variable: the sign that makes it a cost.
 
     def bound(self, variable: int, sign: int) -> int:
         """The least of the variable times the sign."""
@@ -57,23 +70,17 @@ class Charges:
         head = 4 * variable + (sign < 0)
         return max(least, int(self._root[head])) if head < len(self._root) else least
 
-    def _find_sameness(self) -> dict[int, tuple[tuple[int, int], int, bool, int]]:
-        """By Boolean: two items, 1 if it says that they share a bin and -1 if that they do not,
-        whether it is true whenever that is, and the constraint."""
-        model, tables, found = self._model, self._tabulation.tables, {}
+    def _find_sameness(self) -> dict[int, _Sameness]:
+        model, tabulation, found = self._model, self._tabulation, {}
         for position, items in self._ownership.by_items.items():
             linear = as_linear(model, model.constraints[position]) if len(items) == 2 else None
-            if linear and linear.control is not None and linear.relation != "le":
-                if linear.bound == 0 and sorted(linear.terms.values()) == [-1, 1]:
-                    if all(self._tabulation.is_item(x) for x in linear.terms):
-                        first, second = sorted(tables[x].item for x in linear.terms)
-                        sign = 1 if linear.relation == "eq" else -1
-                        found[linear.control] = (
-                            (first, second),
-                            sign,
-                            linear.form == "_reif",
-                            position,
-                        )
+            if linear is None or linear.control is None or linear.relation == "le":
+                continue
+            is_comparison = linear.bound == 0 and sorted(linear.terms.values()) == [-1, 1]
+            if is_comparison and all(map(tabulation.is_item, linear.terms)):
+                first, second = sorted(tabulation.tables[x].item for x in linear.terms)
+                sign, is_reified = 1 if linear.relation == "eq" else -1, linear.form == "_reif"
+                found[linear.control] = _Sameness((first, second), sign, is_reified, position)
         return found
 
     def _definition(
@@ -93,7 +100,7 @@ class Charges:
             return max(
                 equations, key=lambda each: sum(owners.get(x) is not None for x in each[1].terms)
             )
-        return found[0] if len(found) == 1 and variable not in self.in_blocks else None
+        return found[0] if len(found) == 1 and variable not in self._in_blocks else None
 
     def _shared_out(self, terms: dict[int, int], used: frozenset[int] = frozenset()) -> Charge:
         charge, terms, owners = Charge(positions=set(used)), dict(terms), self._ownership.owners
@@ -123,57 +130,73 @@ class Charges:
             charge.by_bin[owner][variable] = factor
         elif variable in self._tabulation.tables:
             charge.carried[variable] = factor
-        elif (same := self._sameness.get(variable)) and (same[2] or factor < 0):
-            charge.constant += factor * (same[1] < 0)
-            charge.pairs[same[0]] = charge.pairs.get(same[0], 0) + factor * same[1]
-            charge.positions.add(same[3])
+        elif (same := self._sameness.get(variable)) and (same.is_reified or factor < 0):
+            charge.constant += factor * (same.sign < 0)
+            charge.pairs[same.items] = charge.pairs.get(same.items, 0) + factor * same.sign
+            charge.positions.add(same.position)
         else:
             charge.shared[variable] = factor
 
-    def pay_least(self, charge: Charge, variables: list[int]) -> None:
-        """Counts these shared variables at their best."""
-        for variable in variables:
-            factor = charge.shared.pop(variable)
+    def _find_limits(self) -> dict[int, int]:
+        """The cost's shared variables that blocks read. The others are counted at their best."""
+        model, cost = self._model, self.cost
+        for variable in [x for x in cost.shared if x not in self._in_blocks]:
+            factor = cost.shared.pop(variable)
             if abs(least := self.bound(variable, factor)) > LARGEST:
                 raise Unreadable
-            charge.constant += abs(factor) * least
+            cost.constant += abs(factor) * least
+        for variable in cost.shared:
+            model.lower[variable] = self.bound(variable, 1)
+            model.upper[variable] = -self.bound(variable, -1)
+        return {x: 1 if factor > 0 else -1 for x, factor in cost.shared.items()}
 
     def _find_links(self, rows: set[int]) -> list[Charge]:
-        """Each is at most zero. Sums over just a few bins mostly break symmetry, and are left."""
-        links, bin_count = [], len(self._ownership.by_bin)
+        """Each is at most zero."""
+        links: list[Charge] = []
         for position in self._ownership.links:
             if position in rows or len(links) >= _MOST_LINKS:
                 continue
-            for terms, bound in self._views[position].inequalities:
+            for inequality in self._views[position].inequalities:
                 # A part of the cost may have bounds of its own, as a budget has.
-                if position in self.cost.positions and self._model.objective in terms:
-                    continue
-                link = self._shared_out(terms, frozenset([position, *self.cost.positions]))
-                link.positions -= self.cost.positions
-                link.is_whole = self._views[position].is_whole and not link.shared.keys() & (
-                    self.in_blocks | self.cost.shared.keys()
+                is_cost = (
+                    position in self.cost.positions and self._model.objective in inequality.terms
                 )
-                link.constant -= bound
-                is_wide = 2 * len(link.by_bin) > bin_count and len(link.by_bin) >= min(bin_count, 3)
-                is_bounded = all(abs(self.bound(x, f)) < LARGEST for x, f in link.shared.items())
-                if (is_wide or len(link.carried) + len(link.pairs) > 4) and is_bounded:
-                    if not self._is_implied(link, terms, bound):
-                        for variable, factor in list(link.shared.items()):
-                            link.constant += abs(factor) * self._declared(variable, factor)
-                            del link.shared[variable]
-                        links.append(link)
-                    elif link.is_whole:
-                        self.implied.add(position)
+                if not is_cost and (link := self._as_link(position, inequality)):
+                    links.append(link)
         return links
+
+    def _as_link(self, position: int, inequality: Inequality) -> Charge | None:
+        link = self._shared_out(inequality.terms, frozenset([position, *self.cost.positions]))
+        link.positions -= self.cost.positions
+        link.constant -= inequality.bound
+        is_read_elsewhere = any(x in self._in_blocks or x in self.cost.shared for x in link.shared)
+        link.is_whole = self._views[position].is_whole and not is_read_elsewhere
+        is_bounded = all(abs(self.bound(*term)) < LARGEST for term in link.shared.items())
+        if not is_bounded or not self._is_wide(link):
+            return None
+        if self._is_implied(link, inequality):
+            if link.is_whole:
+                self.implied.add(position)
+            return None
+        for variable, factor in link.shared.items():
+            link.constant += abs(factor) * self._declared(variable, factor)
+        link.shared.clear()
+        return link
+
+    def _is_wide(self, link: Charge) -> bool:
+        """Sums over just a few bins mostly break symmetry."""
+        bin_count, reached = len(self._ownership.by_bin), len(link.by_bin)
+        has_most_bins = 2 * reached > bin_count and reached >= min(bin_count, 3)
+        return has_most_bins or len(link.carried) + len(link.pairs) > 4
 
     def _declared(self, variable: int, sign: int) -> int:
         least = self._model.lower[variable] if sign > 0 else -self._model.upper[variable]
         return least if abs(least) < LARGEST else self.bound(variable, sign)
 
-    def _is_implied(self, link: Charge, terms: dict[int, int], bound: int) -> bool:
+    def _is_implied(self, link: Charge, inequality: Inequality) -> bool:
         """Whether bounds alone keep it, as they do for a sum's own variable."""
-        most = sum(
-            -abs(f) * self._declared(x, -f) for x, f in terms.items() if x not in link.shared
-        )
-        least = sum(abs(f) * self._declared(x, f) for x, f in terms.items() if x in link.shared)
-        return most + least <= bound
+        total = 0
+        for variable, factor in inequality.terms.items():
+            side = 1 if variable in link.shared else -1
+            total += side * abs(factor) * self._declared(variable, side * factor)
+        return total <= inequality.bound

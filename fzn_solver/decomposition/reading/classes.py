@@ -72,12 +72,8 @@ def _for_any_pattern(mode: Mode, may_idle: bool) -> Mode:
     is_harmless = may_idle and min(constants) >= 0
     rules, needs_items = [], None in steps
     for rule in mode.rules:
-        if (
-            rule.least is not None
-            and rule.least > 0
-            and rule.limit is None
-            and rule.measure.is_rising
-        ):
+        is_plain = rule.limit is None and rule.measure.is_rising
+        if is_plain and rule.least is not None and rule.least > 0:
             weights = dict(rule.measure.weights)
             if is_harmless and all(weights.get(item, 0) >= rule.least for item, _ in mode.copies):
                 rule = rule._replace(least=None)

@@ -1,12 +1,13 @@
 """Takes a model through the steps of reading, to a packing problem."""
 
 from collections import Counter
-from collections.abc import Generator, Hashable
+from collections.abc import Generator, Hashable, Iterable
 from dataclasses import dataclass, replace
 
+from fzn_solver.decomposition.reading.assembly import MOST_CELLS, Assembly
 from fzn_solver.decomposition.reading.blocks import Block, Vocabulary
 from fzn_solver.decomposition.reading.charges import Charge, Charges
-from fzn_solver.decomposition.reading.classes import Kind, highest_need, kind_of, without_rank
+from fzn_solver.decomposition.reading.classes import Kind, kind_of
 from fzn_solver.decomposition.reading.matrices import add_rows_of_optional_items, matrix_placements
 from fzn_solver.decomposition.reading.modes import describe
 from fzn_solver.decomposition.reading.ownership import Ownership
@@ -18,22 +19,24 @@ from fzn_solver.decomposition.reading.placements import (
 )
 from fzn_solver.decomposition.reading.probing import Unreadable
 from fzn_solver.decomposition.reading.referee import Referee
-from fzn_solver.decomposition.reading.tabulation import LARGEST, Tabulation
+from fzn_solver.decomposition.reading.tabulation import Tabulation
 from fzn_solver.decomposition.reading.totals import Totals
 from fzn_solver.decomposition.reading.travellers import Travellers
 from fzn_solver.model.problem import Model
 from fzn_solver.native.types import Ints
-from fzn_solver.packer.problem import Amounts, BinClass, Limit, Problem, amounts
+from fzn_solver.packer.problem import Amounts, Problem, amounts
 from fzn_solver.presolve.reading import occurrences
 from fzn_solver.search.progress import Progress
 
 _CONSTRAINT_WORK = 3000
 _BLOCK_WORK = 1_500_000
-_MOST_CELLS = 3_000_000  # Modes times items.
+_FEW_CLASSES = 4
 
 
 @dataclass
 class Description:
+    """A packing problem that relaxes the model, and how it stands to the model."""
+
     problem: Problem
     places: list[list[int]]  # By class: its bins, counted from zero, in the order of any ranks.
     is_coarse: bool  # Some bins of a class differ in the items that may enter them.
@@ -60,8 +63,11 @@ def find_placements(model: Model) -> tuple[Model, Placements] | None:
 
 
 class Reader:
+    """Reads a model once, and then describes it as finely as is asked. Steps yield their work."""
+
     def __init__(self, model: Model, placements: Placements, progress: Progress) -> None:
         self._model, self.placements, self._progress = model, placements, progress
+        self._signatures: list[Hashable] = []  # By bin.
 
     def read(self, root: Ints) -> Generator[int, None, None]:
         """`root` has the lower bound of each head of the model before reading added to it."""
@@ -69,50 +75,41 @@ class Reader:
         work = _CONSTRAINT_WORK * len(model.constraints)
         self._totals = totals = Totals(model, placements)
         uses = occurrences(model)
-        reserved = {total.variable for own in totals.by_bin for total in own}
-        reserved.update(
-            x for total in list(reserved) for x in model.constraints[uses[total][0]].arguments
-        )
-        reserved.update([] if model.objective is None else [model.objective])
+        reserved = totals.variables | ({model.objective} if model.objective is not None else set())
         yield work
         tabulation = Tabulation(model, uses, placements, reserved, totals.absorbed, self._progress)
         yield work
         self._ownership = ownership = Ownership(model, uses, tabulation, totals, placements.rows)
         self._charges = charges = Charges(model, ownership, tabulation, placements.rows, root)
         self.copies = tabulation.copies()
-        cost = charges.cost
-        charges.pay_least(cost, [x for x in cost.shared if x not in charges.in_blocks])
-        self._limits = {x: 1 if factor > 0 else -1 for x, factor in cost.shared.items()}
-        for variable in self._limits:
-            model.lower[variable] = charges.bound(variable, 1)
-            model.upper[variable] = -charges.bound(variable, -1)
-        most = [0] * len(placements.least)
-        for copies in {id(each): each for each in self.copies}.values():
-            for item, count in copies:
-                most[item] = max(most[item], count)
-        self._vocabulary = Vocabulary(model, tabulation.cells, most, set(self._limits))
+        most = _most_copies(self.copies)
+        by_item = [most.get(item, 0) for item in range(len(placements.least))]
+        self._vocabulary = Vocabulary(model, tabulation.cells, by_item, set(charges.limits))
         yield work
-        # A link that tells equal bins apart would cost more than it gives.
-        for links in (charges.links, []) if charges.links else (charges.links,):
-            travellers = Travellers(model, ownership, tabulation, [cost, *links], self._limits)
-            signatures = [
-                self._block(place, travellers, [cost, *links]).signature()
-                for place in range(len(self.copies))
-            ]
+        self._try_links(charges.links, tabulation)
+        yield work
+        if charges.links and len(set(self._signatures)) > _FEW_CLASSES:
+            self._try_links([], tabulation)
             yield work
-            if links is charges.links or 2 * len(set(signatures)) + 2 < len(set(self._signatures)):
-                self._links, self._travellers, self._signatures = links, travellers, signatures
-            if len(set(self._signatures)) <= 4:
-                break
+
+    def _try_links(self, links: list[Charge], tabulation: Tabulation) -> None:
+        """A later try wins if it has far fewer classes: links that part equal bins do not pay."""
+        charges = [self._charges.cost, *links]
+        travellers = Travellers(
+            self._model, self._ownership, tabulation, charges, self._charges.limits
+        )
+        blocks = (self._block(place, travellers, charges) for place in range(len(self.copies)))
+        signatures = [block.signature() for block in blocks]
+        if not self._signatures or _is_far_fewer(len(set(signatures)), len(set(self._signatures))):
+            self._links, self._travellers, self._signatures = links, travellers, signatures
 
     def _block(self, place: int, travellers: Travellers, charges: list[Charge]) -> Block:
         block = Block(self._vocabulary, place, self.copies[place])
-        for limit in self._limits:
+        for limit in self._charges.limits:
             block.variable(limit)
         block.own.clear()
-        for constraint in block.add_totals(
-            self._totals.by_bin[place], self._ownership.by_bin[place]
-        ):
+        constraints = self._ownership.by_bin[place]
+        for constraint in block.add_totals(self._totals.by_bin[place], constraints):
             block.add_constraint(constraint)
         for charge in charges:
             block.add_charge(charge)
@@ -126,136 +123,81 @@ class Reader:
         self._travellers.complete(block, most_items)
         return block
 
-    def _groups(self, is_coarse: bool) -> list[tuple[list[int], Amounts]]:
-        groups: dict[Hashable, list[int]] = {}
+    def _groups(self, is_coarse: bool) -> list[list[int]]:
+        """The bins with equal blocks. Unless coarse, the same items may enter them too."""
         numbers: dict[Amounts, int] = {}
         by_identity = {
-            id(each): numbers.setdefault(each, len(numbers))
-            for each in {id(c): c for c in self.copies}.values()
+            id(each): numbers.setdefault(each, len(numbers)) for each in _distinct(self.copies)
         }
+        groups: dict[Hashable, list[int]] = {}
         for place, signature in enumerate(self._signatures):
             key = signature, None if is_coarse else by_identity[id(self.copies[place])]
             groups.setdefault(key, []).append(place)
-        found = []
-        for places in groups.values():
-            most: dict[int, int] = {}
-            for copies in {id(self.copies[place]): self.copies[place] for place in places}.values():
-                most |= {item: max(count, most.get(item, 0)) for item, count in copies}
-            found.append((places, amounts(most)))
-        return found
+        return list(groups.values())
 
     @property
     def may_be_coarse(self) -> bool:
         """Whether many bins differ only in the items that they take, as when symmetry is broken."""
-        return (
-            self._travellers.is_blind and len(self._groups(False)) > 2 * len(self._groups(True)) + 2
-        )
+        if not self._travellers.is_blind:
+            return False
+        return _is_far_fewer(len(self._groups(True)), len(self._groups(False)))
 
     def describe(self, is_coarse: bool, is_refereed: bool) -> Generator[int, None, Description]:
-        groups = self._groups(is_coarse)
-        if len(groups) * len(self.placements.least) > _MOST_CELLS:
+        groups, item_count = self._groups(is_coarse), len(self.placements.least)
+        if len(groups) * item_count > MOST_CELLS:
             raise Unreadable
         kinds, referees = [], []
-        for places, copies in groups:
+        for places in groups:
+            copies = amounts(_most_copies([self.copies[place] for place in places]))
             block = self._full_block(places[0], copies, 1)
-            limits = {
-                block.variable(x): (n, sign) for n, (x, sign) in enumerate(self._limits.items())
-            }
-            kind = kind_of(*describe(block, limits, self._progress))
+            kind = self._kind(block)
             if is_refereed:
-                block = self._full_block(places[0], copies, len(self.placements.least))
+                block = self._full_block(places[0], copies, item_count)
                 referees.append(Referee(block, kind.idle[0] if kind.idle else 0, self._progress))
                 apart = referees[-1].conflicts()
                 modes = (mode._replace(conflicts=mode.conflicts | apart) for mode in kind.modes)
                 kind = kind._replace(modes=tuple(modes))
             kinds.append(kind)
             yield _BLOCK_WORK + _CONSTRAINT_WORK * (len(copies) + 4 * len(block.model.constraints))
-        description = self._assembled([places for places, _ in groups], kinds, not is_refereed)
-        description.is_coarse = is_coarse
+        assembly = Assembly(groups, kinds, self._charges, self._travellers)
+        problem, classes = assembly.problem(self.placements, self._links, may_merge=not is_refereed)
         if is_refereed:
-            description.problem = replace(
-                description.problem, referee=lambda number, pattern: referees[number].rule(pattern)
-            )
-        return description
+            problem = replace(problem, referee=lambda at, pattern: referees[at].rule(pattern))
+        is_line = len(classes) == 1 and classes[0] == sorted(classes[0])
+        if is_line:
+            problem = replace(problem, precedences=tuple(self._totals.precedences))
+        return Description(problem, classes, is_coarse, self._ignored(is_line))
 
-    def _ranks(
-        self, groups: list[list[int]], kinds: list[Kind]
-    ) -> tuple[int | None, dict[int, int]]:
-        """The ranked limit and the bins' ranks. It takes the rules that say so out of the kinds."""
-        if self._travellers.ranked is not None:
-            return list(self._limits).index(self._travellers.ranked), dict(
-                enumerate(self._travellers.ranks.tolist())
-            )
-        for limit in range(len(self._limits)):
-            found = [without_rank(kind, limit) for kind in kinds]
-            if (
-                2 * sum(len(places) for places, each in zip(groups, found, strict=True) if each)
-                > len(self.copies)
-                > 2
-            ):
-                ranks = {}
-                for number, (places, each) in enumerate(zip(groups, found, strict=True)):
-                    ranks |= dict.fromkeys(places, each[1] if each else self._least(limit))
-                    kinds[number] = each[0] if each else kinds[number]
-                return limit, ranks
-        return None, {}
+    def _kind(self, block: Block) -> Kind:
+        limits = {
+            block.variable(variable): (number, sign)
+            for number, (variable, sign) in enumerate(self._charges.limits.items())
+        }
+        return kind_of(*describe(block, limits, self._progress))
 
-    def _least(self, limit: int) -> int:
-        variable, sign = list(self._limits.items())[limit]
-        if abs(least := self._charges.bound(variable, sign)) > LARGEST:
-            raise Unreadable
-        return least
-
-    def _assembled(
-        self, groups: list[list[int]], kinds: list[Kind], may_merge: bool
-    ) -> Description:
-        ranked, ranks = self._ranks(groups, kinds)
-        merged: dict[Hashable, tuple[Kind, list[int]]] = {}
-        for number, (places, kind) in enumerate(zip(groups, kinds, strict=True)):
-            merged.setdefault(kind if may_merge else number, (kind, []))[1].extend(places)
-        classes, all_places = [], []
-        paid = [charge.constant for charge in (self._charges.cost, *self._links)]
-        for kind, places in merged.values():
-            places.sort(key=lambda place: (ranks.get(place, 0), place))
-            # A rank is for a bin with items, so it cannot go by the count where empty ones count.
-            is_ranked = ranks and all(mode.copies for mode in kind.modes)
-            own_ranks = tuple(ranks[place] for place in places) if is_ranked else ()
-            classes.append(BinClass(len(places), kind.modes, kind.idle is not None, own_ranks))
-            all_places.append(places)
-            for number, amount in enumerate(kind.idle or ()):
-                paid[number] += amount * len(places)
-        limits = []
-        for number, (variable, sign) in enumerate(self._limits.items()):
-            needs = [
-                self._least(number),
-                highest_need(kinds, number),
-                *(ranks.values() if number == ranked else ()),
-            ]
-            most = min(
-                max(need for need in needs if need is not None),
-                -self._charges.bound(variable, -sign),
-            )
-            weight = abs(self._charges.cost.shared[variable])
-            if weight * max(abs(most), abs(self._least(number))) > LARGEST << 10:
-                raise Unreadable
-            limits.append(Limit(weight, self._least(number), most))
-        if sum(len(each.modes) for each in classes) * len(self.placements.least) > _MOST_CELLS:
-            raise Unreadable
-        ignored = set(self._ownership.links) | set(self._travellers.ignored)
+    def _ignored(self, has_precedences: bool) -> Counter[str]:
+        ignored = {*self._ownership.links, *self._travellers.ignored}
         ignored -= self.placements.rows | self._charges.cost.positions | self._charges.implied
         for link in self._links:
-            ignored -= link.positions if link.is_whole else set()
-        is_line = len(classes) == 1 and all_places[0] == sorted(all_places[0])
-        ignored |= set() if is_line else self._totals.precedence_positions
-        problem = Problem(
-            tuple(self.placements.least),
-            tuple(self.placements.most),
-            tuple(classes),
-            paid[0],
-            tuple(limits),
-            ranked,
-            tuple(-amount for amount in paid[1:]),
-            tuple(self._totals.precedences) if is_line else (),
-        )
-        names = Counter(self._model.constraints[position].name for position in ignored)
-        return Description(problem, all_places, False, names)
+            if link.is_whole:
+                ignored -= link.positions
+        if not has_precedences:
+            ignored |= self._totals.precedence_positions
+        return Counter(self._model.constraints[position].name for position in ignored)
+
+
+def _is_far_fewer(count: int, other: int) -> bool:
+    return 2 * count + 2 < other
+
+
+def _distinct(copies: list[Amounts]) -> Iterable[Amounts]:
+    """Equal bins mostly share one tuple, and it is slow to hash."""
+    return {id(each): each for each in copies}.values()
+
+
+def _most_copies(copies: list[Amounts]) -> dict[int, int]:
+    """By item, the most that any of the bins takes."""
+    most: dict[int, int] = {}
+    for each in _distinct(copies):
+        most |= {item: max(count, most.get(item, 0)) for item, count in each}
+    return most

@@ -14,6 +14,8 @@ _MOST_FORMS = 8
 
 
 class Form(NamedTuple):
+    """A weighted sum and a constant."""
+
     terms: dict[int, int]  # By atom.
     constant: int = 0
 
@@ -21,7 +23,8 @@ class Form(NamedTuple):
         terms = dict(self.terms)
         for atom, own in other.terms.items():
             terms[atom] = terms.get(atom, 0) + factor * own
-        return Form({a: f for a, f in terms.items() if f}, self.constant + factor * other.constant)
+        terms = {atom: own for atom, own in terms.items() if own}
+        return Form(terms, self.constant + factor * other.constant)
 
 
 def combined(parts: list[tuple[Form, int]], constant: int) -> Form:
@@ -61,14 +64,18 @@ class Forms:
                 unknown = [x for x in terms if self.known(x) is None]
                 if len(unknown) == 1:
                     own = terms[unknown[0]]
-                    parts = [(self.known(x), -f) for x, f in terms.items() if x != unknown[0]]
-                    form = combined(parts, bound)  # type: ignore[arg-type]
+                    parts = [
+                        (known, -factor)
+                        for x, factor in terms.items()
+                        if (known := self.known(x)) is not None
+                    ]
+                    form = combined(parts, bound)
                     if not any(each % own for each in (form.constant, *form.terms.values())):
                         scaled = {atom: factor // own for atom, factor in form.terms.items()}
                         self.exact[unknown[0]] = Form(scaled, form.constant // own)
 
     def below_variable(self, variable: int, sign: int, path: frozenset[int]) -> Iterator[Form]:
-        """Forms that are at most the variable times the sign. `path` has the variables on the way."""
+        """Forms that are at most the variable times the sign, and avoid the path so far."""
         if (form := self.known(variable)) is not None:
             yield Form({}).plus(form, sign)
             return

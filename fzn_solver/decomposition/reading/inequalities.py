@@ -19,6 +19,8 @@ class Inequality(NamedTuple):
 
 
 class View(NamedTuple):
+    """Inequalities that a constraint implies."""
+
     inequalities: list[Inequality]
     is_whole: bool = True  # They say all that the constraint does.
 
@@ -49,7 +51,9 @@ def _equal(model: Model, terms: Iterable[tuple[int, int]], bound: int = 0) -> Vi
 
 
 def activity(model: Model, terms: dict[int, int]) -> tuple[int, int]:
-    ends = [sorted((f * model.lower[x], f * model.upper[x])) for x, f in terms.items()]
+    ends = [
+        sorted((factor * model.lower[x], factor * model.upper[x])) for x, factor in terms.items()
+    ]
     return sum(end[0] for end in ends), sum(end[1] for end in ends)
 
 
@@ -124,6 +128,11 @@ def view(model: Model, constraint: Constraint) -> View:
         sign = 1 if "max" in name else -1
         result, members = arguments if len(arguments) == 2 else (arguments[2], arguments[:2])
         return _extreme(model, result, [(x, sign) for x in members], sign)
+    return _arithmetic(model, constraint)
+
+
+def _arithmetic(model: Model, constraint: Constraint) -> View:
+    name, arguments = constraint
     if name == "int_abs":
         if model.lower[arguments[0]] < 0 < model.upper[arguments[0]]:
             return _extreme(model, arguments[1], [(arguments[0], 1), (arguments[0], -1)], 1)
@@ -146,6 +155,7 @@ def view(model: Model, constraint: Constraint) -> View:
             rest = at_most(model, [(dividend, 1), (arguments[2], -divisor)], 0)
             return View([rest._replace(bound=rest.bound + divisor - 1), rest.opposite()])
     elif name.startswith("array_var_") and is_fixed(model, arguments[0]):
-        if 1 <= (index := model.lower[arguments[0]]) <= len(arguments[1]):
+        index = model.lower[arguments[0]]
+        if 1 <= index <= len(arguments[1]):
             return _equal(model, [(arguments[1][index - 1], 1), (arguments[2], -1)])
     return View([], all(is_fixed(model, x) for x in variables_of(constraint)))

@@ -17,6 +17,8 @@ _MOST_COPIES = 1 << 24
 
 
 class _Row(NamedTuple):
+    """Bounds on a sum of cells, and the constraints that set them."""
+
     least: int
     most: int
     positions: list[int]
@@ -58,7 +60,9 @@ def add_rows_of_optional_items(model: Model) -> bool:
 def _as_row(model: Model, inequality: Inequality) -> tuple[tuple[int, ...], int, int] | None:
     """Cells, and bounds on their sum. One other variable may stand for the sum or a part of it."""
     for sign in (1, -1):
-        cells = [x for x, f in inequality.terms.items() if f == sign and model.lower[x] == 0]
+        cells = [
+            x for x, factor in inequality.terms.items() if factor == sign and model.lower[x] == 0
+        ]
         if len(cells) >= max(len(inequality.terms) - 1, 2):
             bound, total = inequality.bound, sum(model.upper[x] for x in cells)
             for x in inequality.terms.keys() - cells:
@@ -90,9 +94,8 @@ def _disjoint_rows(model: Model, weighted: set[int]) -> dict[tuple[int, ...], _R
 
     def unlikelihood(cells: tuple[int, ...]) -> tuple[int, int]:
         least, most, _ = rows[cells]
-        return 0 if least == 1 else 1 if most == 1 and len(cells) > 2 else 2 if least else 3, -len(
-            cells
-        )
+        signs = [least == 1, most == 1 and len(cells) > 2, least > 0, True]
+        return signs.index(True), -len(cells)
 
     rows = {
         cells: row
@@ -128,7 +131,7 @@ def _near_weights(model: Model, occurrences: list[list[int]]) -> set[int]:
 
 
 def _columns(model: Model, item_of: dict[int, int], rows: set[int]) -> list[list[int]]:
-    """Joins the variables of one constraint after another, unless two cells of an item would meet."""
+    """Joins the variables of each constraint in turn, unless two cells of an item would meet."""
     sets = Sets()
     items = {cell: {item} for cell, item in item_of.items()}  # By set.
     others = (each for at, each in enumerate(model.constraints) if at not in rows)

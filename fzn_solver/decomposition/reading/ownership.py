@@ -18,6 +18,8 @@ _EXTREMES = frozenset({"array_int_maximum", "array_int_minimum", "int_max", "int
 
 
 class Ownership:
+    """The owner of each variable, and the constraints by owner. Those with none are links."""
+
     def __init__(
         self,
         model: Model,
@@ -64,12 +66,15 @@ class Ownership:
         bins = [owner for owner in owners if isinstance(owner, int)]
         if bins:
             return bins[0] if len(bins) == 1 else None
-        items = frozenset().union(*owners)  # type: ignore[arg-type]
+        items = frozenset(
+            item for owner in owners if isinstance(owner, frozenset) for item in owner
+        )
         return items if 0 < len(items) <= _MOST_ITEMS else None
 
     def _spread(self, done: set[int]) -> None:
         """All owners claim in step, first through the constraints with the fewest unclaimed."""
-        owners, waiting = self.owners, set()
+        owners = self.owners
+        waiting: set[int] = set()
         frontier = [x for x, owner in owners.items() if owner is not None]
         done = set(done)
         while frontier or waiting:
@@ -147,4 +152,4 @@ def _agreed(claims: list[Owner]) -> Owner:
     bins = {claim for claim in claims if isinstance(claim, int)}
     if bins:
         return bins.pop() if len(bins) == 1 else None
-    return frozenset.intersection(*claims) or None  # type: ignore[arg-type]
+    return frozenset.intersection(*(each for each in claims if isinstance(each, frozenset))) or None

@@ -79,16 +79,23 @@ def _global_families(model: Model) -> Iterator[list[int]]:
             yield constraint.arguments[0]
 
 
-def _summed_families(model: Model, occurrences: list[list[int]]) -> Iterator[tuple[list[int], int]]:
-    """The variables whose tests for one value meet in a sum, with that value."""
-    origins: dict[int, tuple[int, int]] = {}
+def _tests(model: Model) -> dict[int, tuple[int, int]]:
+    """By Boolean: a variable that might name a bin, and the value that it is compared with."""
+    found: dict[int, tuple[int, int]] = {}
     for constraint in model.constraints:
         if constraint.name in _TESTS and (test := as_test(model, constraint)):
+            variable, value, truth = test
             # `if x = b then w else 0` also tests its result, which has just two values.
-            is_plain = test[0] not in model.ranges or len(model.ranges[test[0]]) > 2
-            if is_plain and model.upper[test[0]] > model.lower[test[0]] + (test[1] < 2):
-                if constraint.name == "int_eq_reif" or test[2] not in origins:
-                    origins[test[2]] = test[:2]
+            is_plain = variable not in model.ranges or len(model.ranges[variable]) > 2
+            is_wide = model.upper[variable] > model.lower[variable] + (value < 2)
+            if is_plain and is_wide and (constraint.name == "int_eq_reif" or truth not in found):
+                found[truth] = variable, value
+    return found
+
+
+def _summed_families(model: Model, occurrences: list[list[int]]) -> Iterator[tuple[list[int], int]]:
+    """The variables whose tests for one value meet in a sum, with that value."""
+    origins = _tests(model)
     tested = {variable for variable, _ in origins.values()}
     frontier = list(origins)
     for _ in range(2):
@@ -105,10 +112,8 @@ def _summed_families(model: Model, occurrences: list[list[int]]) -> Iterator[tup
     for name, arguments in model.constraints:
         if name in SUMS or name == "array_int_maximum":
             known = [origins[x] for x in arguments[1] if x in origins]
-            if (
-                len(known) > max(len(arguments[1]) // 2, 1)
-                and len({each[1] for each in known}) == 1
-            ):
+            is_mostly_tests = len(known) > max(len(arguments[1]) // 2, 1)
+            if is_mostly_tests and len({each[1] for each in known}) == 1:
                 yield [each[0] for each in known], known[0][1]
 
 
@@ -118,9 +123,8 @@ def _counted_families(model: Model) -> Iterator[list[int]]:
         if name == "stow_global_cardinality":
             yield arguments[0]
         elif name in ("array_int_maximum", "stow_nvalue") and arguments[0] == model.objective:
-            if model.goal == "minimize" and model.auxiliary.isdisjoint(
-                x for x in arguments[1] if not is_fixed(model, x)
-            ):
+            open_ones = (x for x in arguments[1] if not is_fixed(model, x))
+            if model.goal == "minimize" and model.auxiliary.isdisjoint(open_ones):
                 yield arguments[1]
 
 

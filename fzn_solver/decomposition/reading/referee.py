@@ -26,6 +26,8 @@ _NO_OPINION = Ruling(-(LARGEST << 10))
 
 
 class Referee:
+    """A search of one bin, with a variable for the count of every item."""
+
     def __init__(self, block: Block, idle_cost: int, progress: Progress) -> None:
         """The block must have all its constraints, and is of no other use afterwards."""
         self._block, self._bill, self._idle_cost = block, block.bills[0], idle_cost

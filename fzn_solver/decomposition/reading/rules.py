@@ -1,28 +1,27 @@
-"""Turns forms over a block's atoms into the rules and charges of a mode, in their simplest terms."""
+"""Turns forms over a block's atoms into the rules and charges of a mode, in lowest terms."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 from math import gcd
+from typing import TypeAlias
 
-from fzn_solver.decomposition.reading.blocks import Block
+from fzn_solver.decomposition.reading.cases import Case
 from fzn_solver.decomposition.reading.forms import Form
 from fzn_solver.decomposition.reading.probing import Unreadable
 from fzn_solver.decomposition.reading.tabulation import LARGEST
-from fzn_solver.model.problem import Model
 from fzn_solver.packer.problem import Amounts, Curve, Measure, Mode, Rule, amounts, span
 
+# By variable of the block: a limit's number, and the sign that makes the variable a cost.
+Limits: TypeAlias = dict[int, tuple[int, int]]
+_Terms: TypeAlias = tuple[tuple[int, int], ...]  # (atom, coefficient)
 _MOST_STEP_MODES = 12
 
 
 class Draft:
-    def __init__(
-        self,
-        block: Block,
-        sums: dict[int, Amounts],
-        limits: dict[int, tuple[int, int]],
-        bounds: Model,
-        items: list[int],
-    ) -> None:
+    """The mode of one case, while its rules are being gathered."""
+
+    def __init__(self, case: Case, limits: Limits) -> None:
+        block, sums, bounds, items = case.block, case.sums, case.bounds, case.items
         self._sums, self._limits, self._bounds, self._block = sums, limits, bounds, block
         allowed = dict(block.copies)
         self._copies = {item: allowed[item] for item in items}
@@ -31,9 +30,7 @@ class Draft:
         self.atoms = {*sums, *limits}
         self.conflicts = set(block.conflicts) if items else set()
         # By terms, limit and slope: the least and the most.
-        self._ranges: dict[
-            tuple[tuple[tuple[int, int], ...], int | None, int], list[int | None]
-        ] = {}
+        self._ranges: dict[tuple[_Terms, int | None, int], list[int | None]] = {}
         for variable, weights in sums.items():
             if len(weights) == 1 and weights[0][0] in self._copies:
                 item = weights[0][0]
@@ -42,6 +39,7 @@ class Draft:
             self.require(Form({variable: -1}, bounds.lower[variable]))
 
     def peak(self, heights: dict[int, int]) -> int:
+        """The atom for the greatest of these heights among the items present."""
         key = amounts(heights)
         atom = self._peaks.setdefault(key, len(self._bounds.lower) + len(self._peaks))
         self._heights[atom] = key
@@ -73,7 +71,7 @@ class Draft:
         most, old = -constant // divisor, ends[sign > 0]
         ends[sign > 0] = sign * (most if old is None else min(most, sign * old))
 
-    def _measure(self, terms: tuple[tuple[int, int], ...], extra: Amounts = ()) -> Measure:
+    def _measure(self, terms: _Terms, extra: Amounts = ()) -> Measure:
         if not self._copies:
             return Measure()
         if len(terms) == 1 and terms[0][1] == 1 and terms[0][0] in self._sums and not extra:
@@ -92,7 +90,7 @@ class Draft:
         terms, constant = self._without_limits(form, keeps_one=False)[0]
         measure = self._measure(tuple(terms.items()), weights)._replace(constant=constant)
         measure = measure._replace(
-            weights=tuple(p for p in measure.weights if p[0] in self._copies)
+            weights=tuple(pair for pair in measure.weights if pair[0] in self._copies)
         )
         if max(map(abs, span(measure, self._copies))) > LARGEST:
             raise Unreadable
@@ -106,36 +104,30 @@ class Draft:
             low, high = span(measure, self._copies)
             if max(-low, high) > LARGEST << 12:
                 continue
-            give = 0
-            if limit is not None:
-                [(variable, sign)] = [(x, s) for x, (n, s) in self._limits.items() if n == limit]
-                declared = self._block.model
-                give = slope * (declared.lower[variable] if sign > 0 else -declared.upper[variable])
+            give = 0 if limit is None else slope * self._least_of_limit(limit)
             least = None if least is None or least - give <= low else least
             most = None if most is None or most + give >= high else most
-            if limit is None and (
-                (least is not None and least > high) or (most is not None and most < low)
-            ):
+            is_missed = (least is not None and least > high) or (most is not None and most < low)
+            if limit is None and is_missed:
                 return None
-            if (
-                limit is None
-                and least is None
-                and most is not None
-                and self._is_conflict(measure, most)
-            ):
+            rule = Rule(measure, least, most, limit, slope)
+            if self._is_conflict(rule):
                 self.conflicts.add((measure.weights[0][0], measure.weights[1][0]))
             elif least is not None or most is not None:
-                rules.append(Rule(measure, least, most, limit, slope))
+                rules.append(rule)
         return rules
 
-    def _is_conflict(self, measure: Measure, most: int) -> bool:
-        return (
-            len(measure.weights) == 2
-            and not measure.peaks
-            and all(
-                0 < weight <= most and self._copies.get(i) == 1 for i, weight in measure.weights
-            )
-        )
+    def _least_of_limit(self, limit: int) -> int:
+        [(variable, sign)] = [(x, own[1]) for x, own in self._limits.items() if own[0] == limit]
+        declared = self._block.model
+        return declared.lower[variable] if sign > 0 else -declared.upper[variable]
+
+    def _is_conflict(self, rule: Rule) -> bool:
+        """Whether a rule that some pattern breaks just keeps two items apart."""
+        (weights, peaks, _), least, most, limit, _ = rule
+        if len(weights) != 2 or peaks or most is None or (least, limit) != (None, None):
+            return False
+        return all(0 < weight <= most and self._copies.get(item) == 1 for item, weight in weights)
 
     def modes(self, charges: list[Measure], curves: list[Curve]) -> Iterator[Mode]:
         """A curve of a few steps makes a mode of each, so that branching can count them."""
@@ -148,7 +140,7 @@ class Draft:
             yield mode
             return
         [(measure, starts, costs)] = curves
-        is_rising = None not in costs and list(costs) == sorted(costs)  # type: ignore[type-var]
+        is_rising = list(costs) == sorted(cost for cost in costs if cost is not None)
         for start, end, cost in zip(starts, [*starts[1:], None], costs, strict=True):
             if cost is not None:
                 least = None if is_rising or start == starts[0] else start

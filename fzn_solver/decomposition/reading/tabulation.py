@@ -11,7 +11,7 @@ from fzn_solver.decomposition.reading.probing import Unreadable, new_engine, pro
 from fzn_solver.engine.state import EQUAL
 from fzn_solver.model.problem import Model
 from fzn_solver.native.types import Ints, ints
-from fzn_solver.presolve.reading import domain, variables_of
+from fzn_solver.presolve.reading import domain, is_fixed, variables_of
 from fzn_solver.search.progress import Progress
 
 LARGEST = 1 << 40  # Of the numbers that a description holds.
@@ -42,6 +42,11 @@ class Table(NamedTuple):
     lower: Ints
     upper: Ints
 
+    def slope(self) -> int | None:
+        """By how much its bounds grow from bin to bin; None if unevenly."""
+        steps = np.diff([self.lower, self.upper]).ravel()
+        return int(steps[0]) if (steps == steps[0]).all() else None
+
 
 class Lookup(NamedTuple):
     """`result` equals a variable that the item's bin picks, as in `load[bin[i]]`."""
@@ -52,6 +57,8 @@ class Lookup(NamedTuple):
 
 
 class Tabulation:
+    """The cells, tables and lookups of a model, and the bins that items cannot enter."""
+
     def __init__(
         self,
         model: Model,
@@ -77,6 +84,7 @@ class Tabulation:
         self._items = {variable: item for item, variable in enumerate(placements.variables)}
         self._seed()
         self._claim(taken)
+        self._claim_shared_lookups()
         self._tabulate(progress)
 
     def is_item(self, variable: int) -> bool:
@@ -96,11 +104,8 @@ class Tabulation:
                 constraint = model.constraints[position]
                 if constraint.name.endswith("_reif") and (test := as_test(model, constraint)):
                     _, value, truth = test
-                    if (
-                        truth not in sources
-                        and value in numbers
-                        and model.lower[truth] < model.upper[truth]
-                    ):
+                    is_new = truth not in sources and not is_fixed(model, truth)
+                    if is_new and value in numbers:
                         ends = (0, 0, 1, 1) if constraint.name == "int_eq_reif" else (1, 1, 0, 0)
                         self.cells[truth] = Cell(item, value - numbers.start, *ends)
                         sources[truth], self._tests[truth] = variable, position
@@ -139,7 +144,10 @@ class Tabulation:
                 if all(sources[x] == source for x in fresh):
                     (self._elements if is_lookup else self._local)[source].append(position)
             frontier = [x for x, source in claims.items() if source != _CONTESTED]
-        # A lookup's result may be shared, as when it is compared with a constant of the bin.
+
+    def _claim_shared_lookups(self) -> None:
+        """A lookup's result may be shared, as when it is compared with a constant of the bin."""
+        model = self._model
         for variable in self._items:
             for position in self._occurrences[variable]:
                 name, arguments = model.constraints[position]
@@ -200,10 +208,12 @@ class Tabulation:
                     np.searchsorted(states, range(len(is_possible))), len(states) - 1
                 )
                 self.tables[variable] = Table(item, low[nearest], high[nearest])
-        is_settled = dict(zip(variables, (lower == upper).all(axis=0).tolist(), strict=True))
+        self._absorb(source, dict(zip(variables, (lower == upper).all(axis=0), strict=True)))
+
+    def _absorb(self, source: int, is_exact: dict[int, bool]) -> None:
         for position in self._local[source]:
-            own = [x for x in variables_of(self._model.constraints[position]) if x in is_settled]
-            if all(is_settled[x] and x in self.tables or x in self.cells for x in own):
+            own = [x for x in variables_of(self._model.constraints[position]) if x in is_exact]
+            if all((is_exact[x] and x in self.tables) or x in self.cells for x in own):
                 self.absorbed.add(position)
             self.tabulated.add(position)
 
@@ -214,22 +224,26 @@ class Tabulation:
         if len(states) < 2:
             return np.full(len(variables), -1)
         if len(states) == 2:  # Either could be the exception, so go by the tests beside it.
-            named = {}
-            for position in self._local[source] * 2:
-                own = variables_of(self._model.constraints[position])
-                test = as_test(self._model, self._model.constraints[position])
-                places = [self.cells[x].bin for x in own if x in self._tests]
-                places += [named[x] for x in own if x in named]
-                places += (
-                    [test[1] - self._placements.numbers.start] if test and test[0] == source else []
-                )
-                named.update({x: places[0] for x in own if places and x not in named})
+            named = self._named_bins(source)
             rows = {place: row for row, place in enumerate(states.tolist())}
             return ints([rows.get(named.get(x, -1), -1) for x in variables])
         usual = np.where((lower[0] == lower[1]) & (upper[0] == upper[1]), 0, 2)
         columns = np.arange(len(variables))
         differs = (lower != lower[usual, columns]) | (upper != upper[usual, columns])
         return np.where(differs.sum(axis=0) == 1, differs.argmax(axis=0), -1)
+
+    def _named_bins(self, source: int) -> dict[int, int]:
+        """For the variables that lie next to a test of the source, the bin that it names."""
+        named: dict[int, int] = {}
+        for position in self._local[source] * 2:
+            constraint = self._model.constraints[position]
+            own, test = variables_of(constraint), as_test(self._model, constraint)
+            places = [self.cells[x].bin for x in own if x in self._tests]
+            places += [named[x] for x in own if x in named]
+            if test and test[0] == source:
+                places.append(test[1] - self._placements.numbers.start)
+            named.update({x: places[0] for x in own if places and x not in named})
+        return named
 
     def _record_lookup(self, source: int, position: int) -> None:
         index, array, result = self._model.constraints[position].arguments

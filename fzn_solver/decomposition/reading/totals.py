@@ -24,7 +24,7 @@ class Total(NamedTuple):
 
 
 class Totals:
-    """It adds variables and constraints to the model, which must be a copy."""
+    """Each bin's sums, and the rules on pairs. It adds to the model, which must be a copy."""
 
     def __init__(self, model: Model, placements: Placements) -> None:
         self._model, self._numbers = model, placements.numbers
@@ -34,6 +34,7 @@ class Totals:
         self.precedences: list[tuple[int, int, int]] = []
         self.precedence_positions: set[int] = set()
         self.absorbed: set[int] = set()
+        self.variables: set[int] = set()  # The totals, and those that they are compared with.
         for position, constraint in enumerate(list(model.constraints) if self._items else ()):
             if constraint.name in _PAIRS:
                 self._take_pair(position, constraint)
@@ -132,6 +133,7 @@ class Totals:
                 model.add_constraint(
                     "int_eq" if is_equal and is_whole else "int_le", total, variable
                 )
+                self.variables.update((total, variable))
                 self.by_bin[number - self._numbers.start].append(
                     Total(total, shared, packed[number])
                 )

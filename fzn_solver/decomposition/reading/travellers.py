@@ -10,18 +10,21 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from fzn_solver.decomposition.reading.blocks import Block, renamed
+from fzn_solver.decomposition.reading.blocks import Bill, Block
 from fzn_solver.decomposition.reading.charges import Charge
-from fzn_solver.decomposition.reading.inequalities import as_clause, view
+from fzn_solver.decomposition.reading.copier import Copier
+from fzn_solver.decomposition.reading.inequalities import view
 from fzn_solver.decomposition.reading.ownership import Ownership
 from fzn_solver.decomposition.reading.probing import Unreadable
 from fzn_solver.decomposition.reading.tabulation import LARGEST, Tabulation
 from fzn_solver.model.problem import Constraint, Model
 from fzn_solver.native.types import Ints, ints
-from fzn_solver.presolve.reading import Linear, as_linear, is_fixed, variables_of
+from fzn_solver.presolve.reading import Linear, as_linear, variables_of
 
 
 class Travellers:
+    """The constraints and charges that go with items, and the ranks of the bins."""
+
     def __init__(
         self,
         model: Model,
@@ -31,16 +34,16 @@ class Travellers:
         limits: dict[int, int],
     ) -> None:
         """`limits` has the sign of each variable that is a limit."""
-        self._model, self._owners, self._tables = model, ownership.owners, tabulation.tables
+        self._model, self._tabulation, self._tables = model, tabulation, tabulation.tables
         self._lookups = tabulation.lookups
         self._arrays = list(dict.fromkeys(lookup.picked for lookup in self._lookups))
-        self._slopes: dict[int, int] = {}
+        self._slopes: dict[int, int | None] = {}
         self.ignored: list[int] = []
         self.ranked: int | None = None  # The limit that the number of any bin in use raises,
         self.ranks: Ints = ints([])  # and how far.
         taken = set().union(*(charge.positions for charge in charges))
         waiting = {at: items for at, items in ownership.by_items.items() if at not in taken}
-        self._take_ranks(waiting, tabulation, limits)
+        self._take_ranks(waiting, limits)
         self._in_bins = {
             x for own in ownership.by_bin for each in own for x in variables_of(each)
         } & self._tables.keys()
@@ -60,33 +63,34 @@ class Travellers:
         self._visitors |= self._in_bins | {lookup.result for lookup in self._lookups}
 
     def _slope(self, variable: int) -> int | None:
-        """By how much its bounds grow from bin to bin; None if unevenly."""
         if variable not in self._slopes:
             table = self._tables.get(variable)
-            steps = (
-                {0} if table is None else set(np.diff([table.lower, table.upper]).ravel().tolist())
-            )
-            self._slopes[variable] = steps.pop() if len(steps) == 1 else LARGEST
-        return None if self._slopes[variable] == LARGEST else self._slopes[variable]
+            self._slopes[variable] = 0 if table is None else table.slope()
+        return self._slopes[variable]
 
-    def _take_ranks(
-        self, waiting: dict[int, frozenset[int]], tabulation: Tabulation, limits: dict[int, int]
-    ) -> None:
+    def _as_need(self, position: int, limits: dict[int, int]) -> tuple[int, int, Ints] | None:
+        """A limit, an item's variable, and by bin how far the item raises the limit from there."""
+        constraint = self._model.constraints[position]
+        if limits.keys().isdisjoint(variables_of(constraint)):
+            return None
+        seen = view(self._model, constraint)
+        if not seen.is_whole or len(seen.inequalities) != 1:
+            return None
+        [(terms, bound)] = seen.inequalities
+        limit = next((x for x in terms if terms[x] == -limits.get(x, 0)), None)
+        others = [x for x in terms if x != limit]
+        if limit is None or len(others) != 1 or not self._tabulation.is_item(others[0]):
+            return None
+        return limit, others[0], terms[others[0]] * self._tables[others[0]].lower - bound
+
+    def _take_ranks(self, waiting: dict[int, frozenset[int]], limits: dict[int, int]) -> None:
         """Finds a limit that is at least every item's bin, as `max(bin)` is."""
-        model = self._model
+        model, tabulation = self._model, self._tabulation
         needs: dict[int, dict[int, tuple[int, Ints]]] = defaultdict(dict)
         for position, items in waiting.items():
-            if len(items) == 1 and not limits.keys().isdisjoint(
-                variables_of(model.constraints[position])
-            ):
-                seen = view(model, model.constraints[position])
-                if seen.is_whole and len(seen.inequalities) == 1:
-                    [(terms, bound)] = seen.inequalities
-                    limit = next((x for x in terms if terms[x] == -limits.get(x, 0)), None)
-                    others = [x for x in terms if x != limit]
-                    if limit is not None and len(others) == 1 and tabulation.is_item(others[0]):
-                        need = terms[others[0]] * self._tables[others[0]].lower - bound
-                        needs[limit][others[0]] = position, need
+            if len(items) == 1 and (found := self._as_need(position, limits)):
+                limit, variable, need = found
+                needs[limit][variable] = position, need
         for limit, by_item in needs.items():
             ranks = np.min([need for _, need in by_item.values()], axis=0)
             least = model.lower[limit] if limits[limit] > 0 else -model.upper[limit]
@@ -125,10 +129,12 @@ class Travellers:
 
     def _find_columns(self) -> Ints:
         """By bin, the numbers that the copies and the charges depend on."""
-        rows = [end for x in sorted(self._plain) for end in self._tables[x][1:]]
+        tables = [self._tables[x] for x in sorted(self._plain)]
+        rows = [end for table in tables for end in (table.lower, table.upper)]
         for charge in self._charges:
             for variable, factor in charge.carried.items():
-                rows.append(self._tables[variable][1 if factor > 0 else 2])
+                table = self._tables[variable]
+                rows.append(table.lower if factor > 0 else table.upper)
         return ints(rows).T.copy()
 
     @property
@@ -146,7 +152,7 @@ class Travellers:
     def complete(self, block: Block, most_items: int) -> None:
         """Adds the constraints on at most that many items, and what the items carry."""
         allowed, own_count = {item for item, _ in block.copies}, len(block.own)
-        copier = _Copier(self._model, block, self)
+        copier = Copier(block, self._tables, self._in_bins)
         for variable in sorted(self._in_bins & block.variables.keys()):
             if self._tables[variable].item in allowed:
                 copier.copy(variable)
@@ -160,75 +166,16 @@ class Travellers:
                 copier.add(constraint, items)
         for bill, charge in zip(block.bills, self._charges, strict=True):
             for variable, factor in charge.carried.items():
-                item, lower, upper = self._tables[variable]
-                least = int((lower if factor > 0 else upper)[block.place])
-                if item in allowed and abs(least) > LARGEST:
-                    raise Unreadable
-                if (
-                    item in allowed
-                    and variable in self._lively
-                    and lower[block.place] < upper[block.place]
-                ):
-                    bill.carried.append((item, copier.copy(variable), factor))
-                elif item in allowed:
-                    bill.weights[item] += factor * least
+                if self._tables[variable].item in allowed:
+                    self._carry(bill, copier, block.place, variable, factor)
         del block.own[own_count:]
 
-
-class _Copier:
-    def __init__(self, model: Model, block: Block, travellers: Travellers) -> None:
-        self._model, self._block, self._travellers = model, block, travellers
-        self._copied: set[int] = set()
-        self._guards: dict[frozenset[int], int] = {}
-
-    def copy(self, original: int) -> int:
-        """It keeps to its table if the item is in the bin."""
-        block, table = self._block, self._travellers._tables.get(original)
-        variable = block.variable(original)
-        if table and original not in self._copied:
-            self._copied.add(original)
-            least, most = int(table.lower[block.place]), int(table.upper[block.place])
-            if original not in self._travellers._in_bins and least <= most:
-                if self._travellers._slope(original):  # Its holes would not move with it.
-                    block.model.ranges.pop(variable, None)
-                block.restrict(variable, least, most)
-            else:
-                guard = block.count_of(table.item)
-                block.post(Linear({variable: 1}, "le", most, "_imp", guard))
-                block.post(Linear({variable: -1}, "le", -least, "_imp", guard))
-        return variable
-
-    def _guard(self, items: frozenset[int]) -> int:
-        model, counts = self._block.model, [self._block.count_of(item) for item in sorted(items)]
-        if len(counts) > 1 and items not in self._guards:
-            self._guards[items] = model.add_variable(0, 1)
-            model.add_constraint("array_bool_and", counts, self._guards[items])
-        return self._guards.get(items, counts[0])
-
-    def add(self, original: Constraint, items: frozenset[int]) -> None:
-        model, guard = self._block.model, self._guard(items)
-        constraint = renamed(original, self.copy)
-        positive, negative, control, sense = as_clause(*constraint)
-        linear = as_linear(model, constraint)
-        if linear and linear.control is None:
-            self._block.post(linear._replace(form="_imp", control=guard))
-        elif linear and linear.control is not None:
-            control = model.add_variable(0, 1)
-            self._block.post(linear._replace(control=control))
-            model.add_constraint("bool_clause", [control], [guard, linear.control])
-            if linear.form == "_reif":
-                model.add_constraint("bool_clause", [linear.control], [guard, control])
-        elif sense > 0 and (control is None or model.lower[control] == 1):
-            model.add_constraint("bool_clause", positive, [*negative, guard])
+    def _carry(self, bill: Bill, copier: Copier, place: int, variable: int, factor: int) -> None:
+        item, lower, upper = self._tables[variable]
+        least = int((lower if factor > 0 else upper)[place])
+        if abs(least) > LARGEST:
+            raise Unreadable
+        if variable in self._lively and lower[place] < upper[place]:
+            bill.carried.append((item, copier.copy(variable), factor))
         else:
-            model.constraints.append(renamed(original, lambda x: self._twin(x, guard)))
-
-    def _twin(self, original: int, guard: int) -> int:
-        """It is free unless the items are here, so it can take its value in any solution."""
-        if is_fixed(self._model, original):
-            return self.copy(original)
-        twin = self._block.model.add_variable(
-            self._model.lower[original], self._model.upper[original]
-        )
-        self._block.model.add_constraint("int_eq_imp", twin, self.copy(original), guard)
-        return twin
+            bill.weights[item] += factor * least
