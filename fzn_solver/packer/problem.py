@@ -4,7 +4,7 @@ Each bin takes one of its class's modes and a pattern that the mode allows, or e
 The cost is the sum of the bins' costs and of the weighted limits. Items are numbered from zero.
 """
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
@@ -15,6 +15,11 @@ Amounts: TypeAlias = tuple[tuple[int, int], ...]
 
 def amounts(by_item: Mapping[int, int]) -> Amounts:
     return tuple(sorted(pair for pair in by_item.items() if pair[1]))
+
+
+def amount_of(table: Amounts, item: int) -> int:
+    place = bisect_left(table, (item,))
+    return table[place][1] if place < len(table) and table[place][0] == item else 0
 
 
 class Measure(NamedTuple):
@@ -29,10 +34,9 @@ class Measure(NamedTuple):
     constant: int = 0
 
     def of(self, pattern: Amounts) -> int:
-        counts = dict(pattern)
-        total = self.constant + sum(weight * counts.get(item, 0) for item, weight in self.weights)
+        total = self.constant + sum(count * amount_of(self.weights, item) for item, count in pattern)
         for weight, heights in self.peaks:
-            total += weight * max((height for item, height in heights if item in counts), default=0)
+            total += weight * max((amount_of(heights, item) for item, _ in pattern), default=0)
         return total
 
     @property
@@ -85,8 +89,8 @@ class Mode(NamedTuple):
 
     def cost_of(self, pattern: Amounts, limits: Sequence[int]) -> int | None:
         """None if the pattern is not allowed."""
-        copies, present = dict(self.copies), dict(pattern)
-        if any(count > copies.get(item, 0) for item, count in pattern):
+        present = dict(pattern)
+        if any(count > amount_of(self.copies, item) for item, count in pattern):
             return None
         if self.conflicts and any((a, b) in self.conflicts for a in present for b in present):
             return None

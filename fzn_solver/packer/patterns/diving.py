@@ -33,17 +33,17 @@ def _children(
     """Takes the pattern that the program uses most; each one passed over is a discrepancy."""
     amounts = relaxed.amounts
     whole = (amounts + TOLERANCE).astype(np.int64)
-    scores = amounts * (relaxed.counts.any(axis=1) + 1e-3)
+    scores = (amounts - whole) * (relaxed.counts.any(axis=1) + 1e-3)
+    sure = {at: int(whole[at]) for at in np.flatnonzero(whole).tolist()}
     if random:
         scores *= [random.uniform(0.6, 1) for _ in amounts]
+        sure = {at: count for at, count in sure.items() if random.random() < 0.7}
     saved = master.save() if len(passed) < discrepancies else None
     for number in np.argsort(-scores, kind="stable").tolist():
         key = int(relaxed.modes[number]), relaxed.pattern(number)
         if key in passed:
             continue
-        chosen = {number: max(int(whole[number]), 1)}
-        if not passed and not random:
-            chosen |= {at: int(whole[at]) for at in np.flatnonzero(whole).tolist()}
+        chosen = {number: int(whole[number]) + 1} | {at: n for at, n in sure.items() if at != number}
         bins = (
             (int(relaxed.modes[at]), relaxed.pattern(at), int(relaxed.costs[at]), count)
             for at, count in chosen.items()

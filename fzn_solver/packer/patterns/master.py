@@ -21,6 +21,7 @@ from fzn_solver.packer.patterns.generation import (
     price_centre,
 )
 from fzn_solver.packer.patterns.pricing import new_pricing
+from fzn_solver.packer.patterns.tables import SHIFT
 from fzn_solver.packer.patterns.tallies import NO_TALLY, Tally, load_tallies, new_tallies
 from fzn_solver.packer.problem import Amounts, Bin, span
 
@@ -260,6 +261,12 @@ class Master:
         self.bound = node.bound
         while scope := self.narrower.scope(node, min(cutoff, instance.cutoff)):
             node, program.work = scope.node, _ENTRY_WORK
+            # Narrow gauges shut out the first patterns, so the program starts without them.
+            is_loose = self._version < 0 and E('LOOSE','1')=='1'
+            if is_loose:
+                low, high = instance.ranges.under(node.highest)
+                is_loose = not (np.array_equal(low.clip(0), scope.low.clip(0)) and np.array_equal(high, scope.high))
+                scope = scope._replace(low=low, high=high)
             if not self._enter(scope):
                 return self._read(scope, is_short=True)._replace(amounts=np.zeros(0))
             self.add_bins(seeds)
@@ -278,7 +285,7 @@ class Master:
             if outcome == outcomes.PRUNED:
                 return None
             node, seeds = replace(node, bound=self.bound), ()
-            if outcome != outcomes.UNFINISHED and entered[1] == instance.version:
+            if outcome != outcomes.UNFINISHED and entered[1] == instance.version and not is_loose:
                 relaxed = self._read(scope._replace(node=node), outcome != outcomes.SOLVED)
                 if not instance.problem.referee or not instance.consult(self.bins_of(relaxed)):
                     return relaxed
@@ -312,13 +319,14 @@ class Master:
     def _remedied(self, outcome: int) -> int:
         """UNFINISHED if there was something to do about it."""
         generation, program = self.generation, self.program
+        if generation.is_cut_short and generation.pricing.tables.records[SHIFT]:
+            generation.pricing.tables.bits += 1
         if outcome == outcomes.CROWDED:
             count = program.column_count
             if not self._rewrite(is_crowded=True) or program.column_count == count:
                 return outcome
         elif outcome == outcomes.STALLED and generation.step_limit < _MOST_STEPS:
             generation.step_limit *= 4
-            generation.pricing.tables.bits += 1
         elif outcome == outcomes.BROKEN:
             self._start_afresh()
             return outcome

@@ -12,7 +12,7 @@ from fzn_solver.packer.layout import FAR
 
 MOST_TABLES = 3
 NO_GAUGE = -1
-_MOST_CELLS = 1 << 22
+_MOST_CELLS = 1 << 24
 # What is known of each table.
 GAUGE, TOP, SHIFT, WIDTH, START, SATURATES, WINDOW, TABLE_WORDS = range(8)
 
@@ -53,7 +53,7 @@ def new_tables(contents: Contents) -> Tables:
         weights=zeros(MOST_TABLES * count),
         owners=zeros(count),
         cells=zeros(max(_MOST_CELLS, 4 * MOST_TABLES * (count + 1))),
-        spare_row=zeros(_MOST_CELLS >> 1),
+        spare_row=zeros(_MOST_CELLS // MOST_TABLES),
         scores=zeros(gauges),
         reaches=zeros(gauges),
         last_inputs=zeros(3 * count),
@@ -140,9 +140,10 @@ def _size_table(tables: Tables, record: Ints, widest: Ints) -> None:
             record[WINDOW] = -1
         elif low > 0 and not layout.has_peaks[own]:
             record[WINDOW] = top - low
-    affordable = highest_bit(quotient(len(tables.cells), MOST_TABLES * (tables.count + 1)))
-    record[TOP] = top
-    record[SHIFT] = max(highest_bit(span) + 1 - min(tables.bits, affordable), 0)
+    affordable = quotient(len(tables.cells), MOST_TABLES * (tables.count + 1))
+    record[TOP], record[SHIFT] = top, max(highest_bit(span) + 1 - tables.bits, 0)
+    while span >> record[SHIFT] >= affordable:
+        record[SHIFT] += 1
     record[WIDTH] = (span >> record[SHIFT]) + 1
 
 

@@ -13,7 +13,7 @@ from fzn_solver.packer.node import Node
 from fzn_solver.packer.patterns.branching import Brancher, Split
 from fzn_solver.packer.patterns.cuts import violated_cuts
 from fzn_solver.packer.patterns.diving import offer_if_whole
-from fzn_solver.packer.patterns.master import Master, Relaxed
+from fzn_solver.packer.patterns.master import E, Master, Relaxed
 from fzn_solver.packer.patterns.tallies import Tally
 
 _NODE_WORK = 400_000
@@ -31,6 +31,7 @@ class Tree:
         self.placement_bounds: Ints | None = None  # By mode and item.
         self.master = master
         self.nodes = 0
+        self._rounds = 0  # Of cuts, at the node in hand.
         self._instance = master.instance
         self._brancher = Brancher(master.instance)
         self._is_main = is_main
@@ -65,13 +66,14 @@ class Tree:
     def step(self) -> Iterator[int]:
         """Works on one node."""
         node, self._next = self._next or heapq.heappop(self._open)[3], None
-        self._working = node.bound
+        self._working, rounds = node.bound, self._rounds
         self.nodes += 1
         if scope := self.master.narrower.scope(node, self._instance.cutoff, narrows_limits=True):
             self._working = scope.node.bound
             if relaxed := (yield from self._relax(scope.node)):
                 yield from self._expand(relaxed)
         self._working = FAR
+        self._rounds *= self._rounds > rounds
         yield _NODE_WORK
 
     def _relax(self, node: Node) -> Generator[int, None, Relaxed | None]:
@@ -97,7 +99,7 @@ class Tree:
             self._split_limit(node)
             return
         if not is_whole and self._is_main and self._add_cuts(relaxed):
-            self._next = node
+            self._next, self._rounds = node, self._rounds + 1
             yield _CUT_WORK
             return
         splits = [] if is_whole else self._brancher.splits(relaxed, 4)
@@ -139,7 +141,7 @@ class Tree:
     def _add_cuts(self, relaxed: Relaxed) -> bool:
         master = self.master
         length = relaxed.amounts @ relaxed.counts.sum(axis=1) / max(relaxed.amounts.sum(), 1)
-        if length > _LONGEST_CUT_PATTERNS or relaxed.node.depth or self.nodes > 12:
+        if length > _LONGEST_CUT_PATTERNS or self._rounds >= (int(E('CR',1)) if relaxed.node.depth else 12):
             return False
         kept = [cut for cut in master.cuts if master.is_binding(cut)]
         room = min(_CUTS_IN_A_ROUND, _MOST_CUTS - len(kept))
