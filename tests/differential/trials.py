@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from itertools import chain
 from unittest.mock import patch
 
+from fzn_solver.decomposition import tasks
 from fzn_solver.errors import StowError
 from fzn_solver.model.checker import Checker
 from fzn_solver.native.intrinsics import INFINITY
@@ -19,10 +20,13 @@ from fzn_solver.search.team import Team
 from tests.differential.gecode import GECODE, minizinc_answer
 from tests.differential.generator import large_draft, random_options, small_draft
 from tests.differential.judging import Answer, brute_force_answer, cost_sign, fault, stow_answer
+from tests.differential.twists.generator import twist
+from tests.differential.twists.judging import Judge, as_if_large
 from tests.differential.writing import flatzinc_text, output_variables
 
 _SMALL_SECONDS = 5  # Only a solver that is stuck needs this long.
 _FLAG_SETS = 4
+_LEADING_TURNS = 100
 _REFUSAL = re.compile("the limit is|beyond 64 bits")
 _COUNTED_STATISTICS = ("failures", "nogoods", "restarts", "deletedNogoods", "neighbourhoods")
 
@@ -50,16 +54,38 @@ def shuffled_turns(seed):
         yield
 
 
+@contextmanager
+def decomposition_first():
+    """Lets the decomposition take its first turns before any other task has one."""
+    add_task, decompose, leaders = Team.add_task, tasks._decompose, []
+
+    def decompose_at_once(*arguments):
+        turns = enumerate(decompose(*arguments))
+        leaders.append(0 if turn < _LEADING_TURNS else work for turn, work in turns)
+        return leaders[-1]
+
+    def add_behind(team, steps):
+        return add_task(team, steps if steps in leaders else chain([1000], steps))
+
+    with (
+        patch.object(tasks, "_decompose", decompose_at_once),
+        patch.object(Team, "add_task", add_behind),
+    ):
+        yield
+
+
 @dataclass
 class Trial:
     text: str
     counts: Counter = field(default_factory=Counter)
     faults: list = field(default_factory=list)
 
-    def solve(self, draft, options, seconds):
+    def solve(self, draft, options, seconds, turns=None):
         self.counts["solves"] += 1
+        if turns is None:
+            turns = shuffled_turns(draft.rng.random()) if draft.chance(0.4) else nullcontext()
         try:
-            with shuffled_turns(draft.rng.random()) if draft.chance(0.4) else nullcontext():
+            with turns:
                 answer = stow_answer(draft, self.text, options, seconds)
         except Exception as error:
             # Past the stated limits on size, a clear refusal is a right answer.
@@ -81,10 +107,34 @@ class Trial:
 
 def small_trial(seed):
     """Against brute force."""
-    draft = small_draft(seed)
+    return _against_brute_force(small_draft(seed))
+
+
+def twist_trial(seed, is_solved=True):
+    """A packing's descriptions, and then the decomposition alone or a whole solve that it leads."""
+    draft, parts, is_near_miss = twist(seed)
+    way = seed % 4 if is_solved else None
+    with as_if_large(merges_classes=seed % 5 == 0):
+        if way == 0:
+            trial = _against_brute_force(draft, decomposition_first())
+        else:
+            trial = Trial(flatzinc_text(draft))
+        trial.text += f"% {', '.join(parts)}{', a near miss' * is_near_miss}\n"
+        try:
+            judge = Judge(draft, is_recognised=seed % 3 > 0)
+            trial.faults += judge.description_faults()
+            if way:
+                trial.faults += judge.task_faults(seed, may_propose=way > 2, has_incumbent=way == 2)
+            trial.counts.update(judge.counts)
+        except Exception:
+            trial.faults.append(f"error: {traceback.format_exc(limit=-3)}")
+    return trial
+
+
+def _against_brute_force(draft, turns=None):
     trial = Trial(flatzinc_text(draft))
     options = random_options(draft.rng, draft.model.goal)
-    if answer := trial.solve(draft, options, _SMALL_SECONDS):
+    if answer := trial.solve(draft, options, _SMALL_SECONDS, turns):
         trial.judge(draft, options, answer, brute_force_answer(draft))
         wants_one = draft.model.goal == "satisfy" and not options.all_solutions
         if answer.status is Status.STOPPED and not (wants_one and answer.rows):

@@ -1,0 +1,61 @@
+"""A quick slice of the campaign's packings with a twist, and tests of its judge."""
+
+from dataclasses import replace
+
+import pytest
+
+from fzn_solver.decomposition.reading.description import Reader
+from fzn_solver.packer.packer import Packer
+from tests.differential.test_random_models import total_counts
+from tests.differential.trials import twist_trial
+from tests.differential.twists import objectives, rules
+from tests.differential.twists.generator import twist
+from tests.differential.twists.spellings import SPELLINGS
+from tests.harness import seeds
+
+COUNT = 100
+
+
+def test_twists_agree_with_brute_force():
+    counts = total_counts(map(twist_trial, seeds(COUNT)))
+    assert counts["exact"] > 0.75 * COUNT and counts["bound met"] > counts["bound short"]
+    assert min(counts[name] for name in ("coarse", "refereed", "prunings", "complete")) > 0
+
+
+def test_those_twists_have_every_spelling_rule_and_objective():
+    twists = list(map(twist, range(COUNT)))
+    parts = [
+        part.__name__
+        for module in (rules, objectives)
+        for part in module.FOR_ANY_SPELLING + module.FOR_BIN_VARIABLES
+    ]
+    assert {part for each in twists for part in each.parts} == {*SPELLINGS, *parts}
+    assert {each.parts[0] for each in twists if each.is_near_miss} == set(SPELLINGS)
+
+
+def first_fault(is_solved):
+    return next(fault for seed in range(COUNT) for fault in twist_trial(seed, is_solved).faults)
+
+
+@pytest.mark.parametrize(
+    ("change", "expected"),
+    [
+        (lambda problem: replace(problem, constant=problem.constant + 1), "description charges"),
+        (lambda problem: replace(problem, most=(0, *problem.most[1:])), "description refuses"),
+    ],
+)
+def test_a_description_that_is_no_relaxation_is_named(monkeypatch, change, expected):
+    describe = Reader.describe
+
+    def faulty(*arguments):
+        description = yield from describe(*arguments)
+        return replace(description, problem=change(description.problem))
+
+    monkeypatch.setattr(Reader, "describe", faulty)
+    assert expected in first_fault(is_solved=False)
+
+
+def test_a_false_pruning_is_named(monkeypatch):
+    monkeypatch.setattr(Packer, "new_barred", lambda _: [(0, 0)])
+    faults = (fault for seed in range(1, COUNT, 4) for fault in twist_trial(seed).faults)
+    assert any(fault.startswith("false pruning") for fault in faults)

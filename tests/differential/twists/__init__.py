@@ -1,0 +1,1 @@
+"""Small random packings with a twist, in many spellings, with all their solutions."""

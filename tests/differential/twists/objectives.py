@@ -1,0 +1,143 @@
+"""Objectives of a packing. Each takes a `Layout`, and returns the terms of a cost."""
+
+from tests.differential.twists.speller import ones
+
+
+def bins_in_use(layout):
+    return ones(layout.used)
+
+
+def prices(layout):
+    return [(layout.rng.randint(1, 5), used) for used in layout.used]
+
+
+def last_in_use(layout):
+    speller = layout.speller
+    numbers = [speller.total([(place + 1, used)]) for place, used in enumerate(layout.used)]
+    return [(1, speller.extreme(max, numbers))]
+
+
+def bins_covered(layout):
+    least = layout.capacity * 2 // 3
+    return ones((layout.speller.holds([(-1, load)], "le", -least) for load in layout.loads), -1)
+
+
+def curve_of_load(layout):
+    speller, way, knee = layout.speller, layout.rng.randrange(5), layout.capacity // 2 + 1
+    tariff = [layout.rng.randint(0, 9) for _ in range(4)]
+
+    def cost(load):
+        if way == 0:
+            return speller.times(load, load)
+        if way == 1:
+            return speller.absolute(speller.total([(1, load)], -knee))
+        if way == 2:
+            return speller.extreme(max, [speller.total([(1, load)], -knee), speller.constant(0)])
+        steps = speller.divided("int_div", speller.total([(1, load)], knee - 1), knee)
+        return steps if way == 3 else speller.table(speller.total([(1, steps)], 1), tariff)
+
+    return ones(map(cost, layout.loads), layout.rng.choice([1, 1, 1, -1]))
+
+
+def waste(layout):
+    speller, pairs = layout.speller, list(zip(layout.used, layout.loads, strict=True))
+    if layout.chance(0.5):
+        return [term for used, load in pairs for term in ((layout.capacity, used), (-1, load))]
+    return ones(
+        speller.times(used, speller.total([(-1, load)], layout.capacity)) for used, load in pairs
+    )
+
+
+def profit(layout):
+    values = [layout.rng.randint(1, 9) for _ in layout.items]
+    return [(-values[item], x) for item in layout.items for _, x in layout.taken(item)]
+
+
+def assignment(layout):
+    costs = [[layout.rng.randint(-2, 9) for _ in layout.bins] for _ in layout.items]
+    if layout.places and not layout.may_leave_out and layout.chance(0.6):
+        return ones(layout.speller.table(layout.index(item), costs[item]) for item in layout.items)
+    return [(costs[i][b], layout.cell(i, b)) for i in layout.items for b in layout.bins]
+
+
+def moves(layout):
+    stays = [layout.present(item, layout.rng.choice(layout.bins)) for item in layout.items]
+    return ones(map(layout.speller.negation, stays))
+
+
+def makespan(layout):
+    return [(1, layout.speller.extreme(max, layout.loads))]
+
+
+def least_load(layout):
+    return [(-1, layout.speller.extreme(min, layout.loads))]
+
+
+def spread(layout):
+    return makespan(layout) + least_load(layout)
+
+
+def pairs_in_bins(layout):
+    speller, terms = layout.speller, []
+    for first, second in (layout.pair() for _ in range(3)):
+        value = layout.rng.choice([-3, -1, 2, 4])
+        for place in layout.bins:
+            cells = [layout.present(first, place), layout.present(second, place)]
+            both = speller.times(*cells) if layout.style == "big M" else speller.all_of(cells)
+            terms.append((value, both))
+    return terms
+
+
+def highest_bin(layout):
+    speller = layout.speller
+    if layout.chance(0.6):
+        return [(1, speller.extreme(max, layout.places))]
+    highest = speller.free(layout.first + place for place in layout.bins)
+    for variable in layout.places:
+        speller.require([(1, variable), (-1, highest)], "le", 0)
+    return [(1, highest)]
+
+
+def lowest_bin(layout):
+    return [(-1, layout.speller.extreme(min, layout.places))]
+
+
+def distinct_bins(layout):
+    speller, ranges = layout.speller, ((0, len(layout.items)),)
+    count = speller.define(lambda values: len(set(values)), "V", [layout.places], ranges)
+    speller.model.add_constraint("stow_nvalue", count, layout.places)
+    return [(1, count)]
+
+
+def pairs_of_items(layout):
+    speller, rng, places = layout.speller, layout.rng, layout.places
+    return [
+        (
+            rng.choice([-3, -1, 2, 4]),
+            speller.compare(places[a], rng.choice(["eq", "ne"]), places[b]),
+        )
+        for a, b in (layout.pair() for _ in range(rng.randint(2, 6)))
+    ]
+
+
+def loads_suffered(layout):
+    """Each item pays for the load of its bin."""
+    return ones(layout.speller.element(layout.index(item), layout.loads) for item in layout.items)
+
+
+FOR_ANY_SPELLING = (
+    bins_in_use,
+    prices,
+    last_in_use,
+    bins_covered,
+    curve_of_load,
+    waste,
+    profit,
+    assignment,
+    moves,
+    makespan,
+    least_load,
+    spread,
+    pairs_in_bins,
+)
+FOR_BIN_VARIABLES = (highest_bin, lowest_bin, distinct_bins, pairs_of_items, loads_suffered)
