@@ -29,14 +29,15 @@ class Numbering:
         self._placements, self._copies, self._description = placements, copies, description
         problem, items = description.problem, range(len(placements.least))
         rules = (rule for each in problem.classes for mode in each.modes for rule in mode.rules)
-        weights = dict(max((rule.measure.weights for rule in rules), key=len, default=()))
+        weights = max([{}, *(dict(rule.measure.weights) for rule in rules)], key=len)
         item_of = {variable: item for item, variable in enumerate(placements.variables)}
-        orders: list[Sequence[int]] = [
+        chains = [
             [item_of[x] for x in arguments[-1] if x in item_of]
             for name, arguments in model.constraints
             if name in _CHAINS
-        ][:2]
-        orders += [items, sorted(items, key=lambda item: -weights.get(item, 0)), items[::-1]]
+        ]
+        heaviest_first = sorted(items, key=lambda item: -weights.get(item, 0))
+        orders: list[Sequence[int]] = [*chains[:2], items, heaviest_first, items[::-1]]
 
         def load(each: Bin) -> int:
             return -sum(weights.get(item, 0) * count for item, count in each.pattern)

@@ -72,20 +72,17 @@ def report(placements: Placements, description: Description, say: Callable[[str]
     problem, modes = description.problem, all_modes(description.problem)
     bins = _number(sum(each.count for each in problem.classes), "bin")
     kinds = _number(len(problem.classes), "class", "classes")
-    say(
-        f"packing: {_number(len(problem.least), 'item')} and {bins} in {kinds}, from {placements.origin}"
-    )
+    items = _number(len(problem.least), "item")
+    say(f"packing: {items} and {bins} in {kinds}, from {placements.origin}")
     say(f"packing: a bin has {'; '.join(_rules(problem, modes)) or 'no rule that is linear'}")
     if costs := _costs(problem, modes):
         say(f"packing: the objective depends on {'; '.join(costs)}")
     if problem.links:
         say(f"packing: the bound uses {_number(len(problem.links), 'limit')} on all bins together")
     if problem.precedences:
-        say(
-            f"packing: bins are filled in order, under {_number(len(problem.precedences), 'precedence')}"
-        )
+        precedences = _number(len(problem.precedences), "precedence")
+        say(f"packing: bins are filled in order, under {precedences}")
     ignored = Counter(_in_words(name) for name in description.ignored.elements())
     listed = ", ".join(f"{words} ({count})" for words, count in sorted(ignored.items()))
-    say(
-        f"packing: the bound ignores {f'these, which link bins: {listed}' if listed else 'no constraint'}"
-    )
+    what = f"these, which link bins: {listed}" if listed else "no constraint"
+    say(f"packing: the bound ignores {what}")

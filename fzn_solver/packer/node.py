@@ -122,6 +122,7 @@ class Narrower:
                 return None
             for number in range(len(lowest)) if narrows_limits else ():
                 lowest[number] = self._least_limit(node, most, highest, number, lowest[number])
+        assert ends is not None
         offset = node.spent + sum(map(int.__mul__, self._weights, lowest))
         most[self._classes] = self._counts(node, most, highest)
         is_empty = any(low > high or high < 0 for low, high in node.tallies.values())

@@ -5,6 +5,7 @@ bounds, dives and branches. All take turns by the work that they do, so a seed r
 """
 
 from collections.abc import Generator, Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -86,7 +87,7 @@ class Packer:
         self._barred_at, firsts = instance.ceiling, instance.first_modes.tolist()
         return [
             (number, original)
-            for number, (first, end) in enumerate(zip(firsts, firsts[1:], strict=False))
+            for number, (first, end) in enumerate(pairwise(firsts))
             if first < end
             for item in np.flatnonzero(bounds[first:end].min(axis=0) >= instance.ceiling).tolist()
             for original in self._simplification.original_items(item)

@@ -34,7 +34,9 @@ class Measure(NamedTuple):
     constant: int = 0
 
     def of(self, pattern: Amounts) -> int:
-        total = self.constant + sum(count * amount_of(self.weights, item) for item, count in pattern)
+        total = self.constant + sum(
+            count * amount_of(self.weights, item) for item, count in pattern
+        )
         for weight, heights in self.peaks:
             total += weight * max((amount_of(heights, item) for item, _ in pattern), default=0)
         return total
@@ -115,7 +117,7 @@ def span(measure: Measure, copies: Mapping[int, int]) -> tuple[int, int]:
 
 
 class BinClass(NamedTuple):
-    count: int
+    count: int  # type: ignore[assignment]
     modes: tuple[Mode, ...]
     may_idle: bool = True  # An idle bin holds nothing, costs nothing and adds nothing to links.
     # If given, to use `k` bins the problem's `ranked_limit` must reach the `k`th of these.

@@ -22,7 +22,8 @@ from fzn_solver.packer.problem import (
 
 def measures_of(mode: Mode) -> Iterator[Measure]:
     yield from charges_of(mode)
-    yield from (each.measure for each in (*mode.rules, *mode.curves))
+    yield from (rule.measure for rule in mode.rules)
+    yield from (curve.measure for curve in mode.curves)
 
 
 def with_modes(problem: Problem, change: Callable[[Mode], Mode]) -> Problem:

@@ -34,21 +34,21 @@ class Volumes:
         shared = sorted(shared, key=len, reverse=True)[:_MOST_VOLUMES]
         self.weights = ints([dense(each, layout.item_count) for each in shared])
         self.weights = self.weights.reshape(len(shared), layout.item_count)
-        self.gauges = np.full((len(shared), len(layout.classes)), -1)
+        self.gauges: Ints = np.full((len(shared), len(layout.classes)), -1)
         for mode, own in places.items():
             self.gauges[:, mode] = [own[weights] for weights in shared]
         # A gauge with peaks bounds the volume only from above.
-        self._is_exact = np.append(layout.has_peaks == 0, False)[self.gauges]
+        self._is_exact: np.ndarray = np.append(layout.has_peaks, 1)[self.gauges] == 0
 
         self._reaches = self.weights @ self._copies.T
         self._owners = np.repeat(np.arange(len(layout.classes)), np.diff(layout.first_gauge))
-        self._is_empty = ~self._copies.any(axis=1)[self._owners]
+        self._is_empty = self._copies.sum(axis=1)[self._owners] == 0
 
     def __len__(self) -> int:
         return len(self.weights)
 
     def ends(self, low: Ints, high: Ints) -> tuple[Ints, Ints]:
-        """By volume and mode, the least and the most that a bin holds. They cross if it has no use."""
+        """By volume and mode, the least and the most that a bin holds; crossed if it is barred."""
         least = np.maximum(np.where(self._is_exact, np.append(low, 0)[self.gauges], 0), 0)
         most = np.minimum(np.append(high, 0)[self.gauges], self._reaches)
         closed = self._owners[(low > high) | (self._is_empty & ((low > 0) | (high < 0)))]

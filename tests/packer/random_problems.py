@@ -22,7 +22,7 @@ def _weights(rng, count, low, high, density=1.0):
     return amounts({i: rng.randint(low, high) for i in range(count) if rng.random() < density})
 
 
-def _mode(rng, size, most, style, limit_count, link_count):
+def _mode(rng, size, most, style, limit_count, links):
     count, total = len(most), sum(w * most[item] for item, w in size.weights)
     capacity = rng.randint(total // 4 + 1, total // 2 + 8 * style["unit"])
     rules, curves, cost = [Rule(size, most=capacity)], [], Measure()
@@ -60,13 +60,13 @@ def _mode(rng, size, most, style, limit_count, link_count):
         cost,
         tuple(curves),
         frozenset(pairs if "conflicts" in style else ()),
-        tuple(Measure(_weights(rng, count, -1, 2), (), rng.randint(0, 3)) for _ in range(link_count)),
+        tuple(Measure(_weights(rng, count, -1, 2), (), rng.randint(0, 3)) for _ in range(links)),
     )
 
 
 _TWISTS = (
-    "least second signed peaks prices placed set-ups curve conflicts choosy copies optional surplus "
-    "limit spread ranks link referee precedences heap needed large"
+    "least second signed peaks prices placed set-ups curve conflicts choosy copies optional "
+    "surplus limit spread ranks link referee precedences heap needed large"
 )
 
 
@@ -80,7 +80,9 @@ def random_problem(seed):
     most = [rng.randint(1, 3) if "copies" in style else 1 for _ in range(count)]
     least = [rng.randint(0, each) if "optional" in style else each for each in most]
     most = [each + ("surplus" in style) for each in most]
-    size = Measure(amounts({i: rng.randint(style["unit"], 9 * style["unit"]) for i in range(count)}))
+    size = Measure(
+        amounts({i: rng.randint(style["unit"], 9 * style["unit"]) for i in range(count)})
+    )
     limits = [Limit(rng.randint(1, 2), rng.randint(0, 3), 24)]
     limits = limits * bool(style.keys() & {"limit", "spread", "ranks"})
     limits += [Limit(1, -12, 0)] * ("spread" in style)
@@ -114,7 +116,10 @@ def random_problem(seed):
 
 
 def _referee(rng, count):
-    core, salt = tuple(sorted(rng.sample(range(count), min(count, rng.randint(2, 3))))), rng.random()
+    core, salt = (
+        tuple(sorted(rng.sample(range(count), min(count, rng.randint(2, 3))))),
+        rng.random(),
+    )
 
     def rule(bin_class, pattern):
         if bin_class == 0 and set(core) <= dict(pattern).keys():

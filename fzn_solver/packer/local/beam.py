@@ -83,6 +83,11 @@ def _has_room(beam: Beam, count: int) -> bool:
     return False
 
 
+@inline
+def _may_close(beam: Beam, count: int) -> bool:
+    return surcharge(beam.contents) != FAR and not (beam.is_maximal and _has_room(beam, count))
+
+
 @compiled
 def _keep(beam: Beam, parent: int, first: int, merit: float) -> None:
     """Adds the state as a child, in place of the parent's worst once it has its quota."""
@@ -106,11 +111,7 @@ def _fill(beam: Beam, parent: int, first: int, count: int, need: int, merit: flo
     contents, state = beam.contents, beam.state
     place = depth = value = 0
     steps = beam.step_limit
-    if (
-        need <= 0
-        and surcharge(contents) != FAR
-        and not (beam.is_maximal and _has_room(beam, count))
-    ):
+    if need <= 0 and _may_close(beam, count):
         _keep(beam, parent, first, merit)
     while depth > 0 or (place < count and steps > 0):
         if place == count or steps <= 0:
@@ -131,9 +132,8 @@ def _fill(beam: Beam, parent: int, first: int, count: int, need: int, merit: flo
             depth += 1
             state[task >> 6] ^= 1 << (task & 63)
             value, merit = value + beam.values[task], merit + beam.merits[task]
-            if value >= need and surcharge(contents) != FAR:
-                if not (beam.is_maximal and _has_room(beam, count)):
-                    _keep(beam, parent, first, merit)
+            if value >= need and _may_close(beam, count):
+                _keep(beam, parent, first, merit)
     beam.is_cut_short |= steps <= 0
     beam.work += 5 * (beam.step_limit - steps)
 

@@ -375,9 +375,9 @@ def search(moves: Moves, work_limit: int) -> None:
             continue
         moves.is_due[chosen + 1] = False
         for piece in range(len(moves.homes)):
-            if moves.homes[piece] == chosen and moves.work < 4 * work_limit:
-                if moves.has_costs or moves.breach_count:
-                    _improve_piece(moves, piece)
+            is_due = moves.homes[piece] == chosen and moves.work < 4 * work_limit
+            if is_due and (moves.has_costs or moves.breach_count):
+                _improve_piece(moves, piece)
         # A bin below its least load may have no piece of its own to offer.
         if chosen != NONE and moves.breaches[chosen]:
             _draw_piece(moves, chosen)

@@ -14,7 +14,7 @@ from fzn_solver.native.types import Floats
 from fzn_solver.packer.instance import Instance
 from fzn_solver.packer.layout import FAR
 from fzn_solver.packer.node import Node
-from fzn_solver.packer.patterns.master import TOLERANCE, Relaxed
+from fzn_solver.packer.patterns.relaxed import TOLERANCE, Relaxed
 from fzn_solver.packer.patterns.tallies import EVERY_COPY, Tally
 
 
@@ -58,7 +58,7 @@ class Brancher:
         return found or list(self._bundles(relaxed))[:1]
 
     def _numbers_of_bins(self, relaxed: Relaxed) -> Iterator[Split]:
-        amounts = np.bincount(relaxed.modes, relaxed.amounts, self._mode_count)
+        amounts = np.bincount(relaxed.modes, relaxed.amounts, self._mode_count).astype(float)
         charged = np.flatnonzero(self._is_charged)
         if len(charged):
             total = amounts[charged[0] : charged[-1] + 1].sum()

@@ -4,7 +4,7 @@ import numpy as np
 
 from fzn_solver.native.functions import entry
 from fzn_solver.native.types import Floats, Ints, zeros
-from fzn_solver.packer.patterns.master import TOLERANCE, Relaxed
+from fzn_solver.packer.patterns.relaxed import TOLERANCE, Relaxed
 from fzn_solver.packer.patterns.tallies import EVERY_COPY, Tally
 
 _LEAST_VIOLATION = 0.03

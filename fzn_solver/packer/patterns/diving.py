@@ -7,7 +7,8 @@ import numpy as np
 
 from fzn_solver.packer.layout import FAR
 from fzn_solver.packer.node import Node, with_bins
-from fzn_solver.packer.patterns.master import TOLERANCE, Master, Relaxed
+from fzn_solver.packer.patterns.master import Master
+from fzn_solver.packer.patterns.relaxed import TOLERANCE, Relaxed
 from fzn_solver.packer.problem import Amounts
 
 _STEP_WORK = 150_000
@@ -43,7 +44,9 @@ def _children(
         key = int(relaxed.modes[number]), relaxed.pattern(number)
         if key in passed:
             continue
-        chosen = {number: int(whole[number]) + 1} | {at: n for at, n in sure.items() if at != number}
+        chosen = {number: int(whole[number]) + 1} | {
+            at: n for at, n in sure.items() if at != number
+        }
         bins = (
             (int(relaxed.modes[at]), relaxed.pattern(at), int(relaxed.costs[at]), count)
             for at, count in chosen.items()

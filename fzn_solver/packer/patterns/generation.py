@@ -145,17 +145,15 @@ def price_centre(generation: Generation) -> None:
 
 
 @entry
-def generate(generation: Generation, work_limit: int, is_thorough: bool) -> int:
-    """Unless thorough, it is done once more columns could not raise the rounded bound."""
+def generate(generation: Generation, work_limit: int) -> int:
+    """It is done once more columns could not raise the rounded bound."""
     columns, program = generation.columns, generation.columns.program
     while generation.bound < generation.cutoff:
         outcome = solve(program, work_limit)
         if outcome != OPTIMAL:
             return UNFINISHED if outcome == PAUSED else BROKEN
         slack = 1000 * program.tolerance
-        if program.objective - slack <= (
-            generation.centre_bound if is_thorough else generation.bound
-        ):
+        if program.objective - slack <= generation.bound:
             return SOLVED
         if columns.open_count > generation.most_open:
             return CROWDED

@@ -2,12 +2,12 @@
 
 from collections.abc import Generator, Iterable, Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from fzn_solver.linear.basis import UNBOUNDED, adopt_row, new_program, release_row, resize
-from fzn_solver.native.types import Floats, Ints, Struct, ints, zeros
+from fzn_solver.native.types import Ints, ints, zeros
 from fzn_solver.packer.instance import Instance
 from fzn_solver.packer.layout import FAR
 from fzn_solver.packer.node import Narrower, Node, Scope
@@ -20,14 +20,14 @@ from fzn_solver.packer.patterns.generation import (
     generate,
     price_centre,
 )
+from fzn_solver.packer.patterns.magnitudes import bin_count, item_shares, row_reaches, usual_cost
 from fzn_solver.packer.patterns.pricing import new_pricing
+from fzn_solver.packer.patterns.relaxed import TOLERANCE, Relaxed, read_solution
+from fzn_solver.packer.patterns.snapshots import Snapshot
 from fzn_solver.packer.patterns.tables import SHIFT
 from fzn_solver.packer.patterns.tallies import NO_TALLY, Tally, load_tallies, new_tallies
-from fzn_solver.packer.problem import Amounts, Bin, span
+from fzn_solver.packer.problem import Bin
 
-import os
-E=os.environ.get
-TOLERANCE = 1e-4
 MOST_ROWS = 1500  # The inverse of the basis is dense.
 MOST_TALLIES = 400
 _TURN_WORK = 4_000_000
@@ -35,22 +35,11 @@ _ENTRY_WORK = 350_000
 _FEWEST_STEPS = 100_000
 _MOST_STEPS = 200_000_000
 _MOST_PENALTY = 1 << 24  # Times the first.
-
-
-class Relaxed(NamedTuple):
-    """The program's solution at a node. The other members are by pattern in use."""
-
-    node: Node
-    value: float
-    is_short: bool  # It leaves some row unmet, though not so far as to prove that it must.
-    modes: Ints
-    counts: Ints  # By pattern and item.
-    costs: Ints
-    amounts: Floats
-
-    def pattern(self, number: int) -> Amounts:
-        items = np.flatnonzero(self.counts[number])
-        return tuple(zip(items.tolist(), self.counts[number, items].tolist(), strict=True))
+_PATTERNS_IN_A_ROUND = 40  # Of all modes together.
+_SMOOTHING = 0.8
+_SEVERITY_AFTER_ASCENT = 0.01  # Its prices are good, so the program may stray little from them.
+_LATE_STRIDE = 0.02
+_LATE_ROUNDS = 150
 
 
 class Master:
@@ -85,9 +74,9 @@ class Master:
             most=zeros(capacity),
             first_modes=instance.first_modes,
             step_limit=_FEWEST_STEPS,
-            quota=max(int(E('Q',40)) // len(layout.classes), int(E('Q2',2))),
-            most_open=int(E('MO',4)) * base + 300,
-            smoothing=float(E('SM',0.8)),
+            quota=max(_PATTERNS_IN_A_ROUND // len(layout.classes), 2),
+            most_open=4 * base + 300,
+            smoothing=_SMOOTHING,
             centre=np.zeros(capacity),
             prices=np.zeros(capacity),
             scaled=zeros(capacity),
@@ -108,42 +97,20 @@ class Master:
     def _estimate_sizes(self) -> None:
         """Sets the penalties, a first guess at the prices, and what guards against overflow."""
         instance, generation, count = self.instance, self.generation, self._item_count
-        problem, layout = instance.problem, instance.layout
-        bins = sum(each.count for each in problem.classes) + 1
-        largest = float(np.abs(instance.cost_spans).max())
+        bins, largest = bin_count(instance), float(np.abs(instance.cost_spans).max())
         self.program.tolerance = max(1e-7, 1e-10 * largest)
-        generation.cost_reach = 4 * bins * (largest + 1)
-        copies = layout.copies.reshape(-1, count).max(axis=0)
-        reaches = np.full(self.program.capacity, 2.0 * bins * (copies.sum() + 1))
-        reaches[:count] = 2.0 * (bins * copies + ints(problem.most) + 1)
-        for number, room in enumerate(problem.links):
-            ends = [
-                end
-                for mode in instance.modes
-                for end in span(mode.links[number], dict(mode.copies))
-            ]
-            reaches[self.columns.first_link_row + number] = abs(room) + 3 * bins * max(
-                map(abs, ends)
-            )
-        generation.reaches = reaches
-        sizes = np.ones(count)
-        if len(instance.volumes):
-            loosest = instance.ranges.under([limit.most for limit in problem.limits])
-            rooms = np.maximum(instance.volumes.ends(*loosest)[1].max(axis=1), 1)
-            shares = instance.volumes.weights / rooms[:, None]
-            sizes = shares[np.argmax(shares @ ints(problem.least))]
-            fixed = layout.fixed_charges[:: layout.charge_count]
-            generation.centre[:count] = sizes * fixed[fixed >= 0].max(initial=0)
-        items = np.abs(layout.item_charges.reshape(len(layout.classes), -1)[:, :count]).max()
-        dearest = np.abs(instance.cost_spans - layout.fixed_charges[:: layout.charge_count, None])
-        usual = np.abs(layout.fixed_charges[:: layout.charge_count]).max() + min(
-            dearest.max(), 4 * items or FAR
-        )
-        self._penalties = np.full(self.program.capacity, 2.0 * usual or 1.0)
-        if not largest:  # Any packing will do, so the program leaves out as little as it can.
-            self._penalties[:count] = sizes + 1e-3
-        self._wants_ascent = bool(largest) and bins <= 3 * len(problem.classes) + 1
-        self._severity = self._first_severity = float(E('BOX',0.01)) if self._wants_ascent else float(E('BOX1',1))
+        generation.cost_reach = 4 * (bins + 1) * (largest + 1)
+        generation.reaches = row_reaches(instance, self.program.capacity)
+        if (shares := item_shares(instance)) is not None:
+            fixed = instance.layout.fixed_charges[:: instance.layout.charge_count]
+            generation.centre[:count] = shares * fixed.max(initial=0)
+        self._penalties = np.full(self.program.capacity, 2 * usual_cost(instance) or 1.0)
+        if not largest and shares is not None:
+            # Any packing will do, so the program leaves out as little as it can.
+            self._penalties[:count] = shares + 1e-3
+        self._wants_ascent = bool(largest) and bins <= 3 * len(instance.problem.classes)
+        self._severity = _SEVERITY_AFTER_ASCENT if self._wants_ascent else 1.0
+        self._first_severity = self._severity
 
     def add_bins(self, bins: Iterable[Bin]) -> None:
         for each in dict.fromkeys(bins):
@@ -251,7 +218,7 @@ class Master:
         resize(program, count)
 
     def relax(
-        self, node: Node, cutoff: int = FAR, is_thorough: bool = False, seeds: Iterable[Bin] = ()
+        self, node: Node, cutoff: int = FAR, seeds: Iterable[Bin] = ()
     ) -> Generator[int, None, Relaxed | None]:
         """None if the node has no packing below this cutoff and the instance's.
 
@@ -262,10 +229,10 @@ class Master:
         while scope := self.narrower.scope(node, min(cutoff, instance.cutoff)):
             node, program.work = scope.node, _ENTRY_WORK
             # Narrow gauges shut out the first patterns, so the program starts without them.
-            is_loose = self._version < 0 and E('LOOSE','1')=='1'
-            if is_loose:
+            is_loose = False
+            if self._version < 0:
                 low, high = instance.ranges.under(node.highest)
-                is_loose = not (np.array_equal(low.clip(0), scope.low.clip(0)) and np.array_equal(high, scope.high))
+                is_loose = (low.clip(0) != scope.low.clip(0)).any() or (high != scope.high).any()
                 scope = scope._replace(low=low, high=high)
             if not self._enter(scope):
                 return self._read(scope, is_short=True)._replace(amounts=np.zeros(0))
@@ -278,7 +245,7 @@ class Master:
             entered = instance.cutoff, instance.version
             outcome = outcomes.UNFINISHED
             while outcome == outcomes.UNFINISHED and entered == (instance.cutoff, instance.version):
-                outcome = self._remedied(generate(generation, _TURN_WORK, is_thorough))
+                outcome = self._remedied(generate(generation, _TURN_WORK))
                 self.bound = generation.bound + scope.offset
                 work, program.work = program.work, 0
                 yield work + 30_000
@@ -297,7 +264,7 @@ class Master:
         ascent.activities, ascent.direction = np.zeros(program.capacity), np.zeros(program.capacity)
         generation.centre_bound, kept = -float(FAR), 0
         while generation.bound < generation.cutoff and kept < generation.most_open // 2:
-            is_late = ascent.stride < float(E('ST',0.02)) or ascent.rounds > int(E('AR',150))
+            is_late = ascent.stride < _LATE_STRIDE or ascent.rounds > _LATE_ROUNDS
             ascend(ascent, is_late)
             kept += is_late * len(generation.gains)
             self.bound = generation.bound + scope.offset
@@ -342,27 +309,7 @@ class Master:
         return outcomes.UNFINISHED
 
     def _read(self, scope: Scope, is_short: bool) -> Relaxed:
-        program, columns = self.program, self.columns
-        basis = program.basis[: program.row_count]
-        used = basis[(basis >= 2 * program.capacity) & (program.values[basis] > TOLERANCE / 10)]
-        starts, sizes = (
-            columns.first_item[used],
-            columns.first_item[used + 1] - columns.first_item[used],
-        )
-        owners = np.repeat(np.arange(len(used)), sizes)
-        items = columns.items[np.arange(len(owners)) + (starts - sizes.cumsum() + sizes)[owners]]
-        counts = np.bincount(
-            owners * self._item_count + items, minlength=len(used) * self._item_count
-        )
-        return Relaxed(
-            scope.node,
-            program.objective + scope.offset,
-            is_short or self._shortage() > TOLERANCE,
-            columns.modes[used],
-            counts.reshape(len(used), self._item_count),
-            np.rint(program.costs[used]).astype(np.int64),
-            program.values[used],
-        )
+        return read_solution(self.columns, scope, is_short or self._shortage() > TOLERANCE)
 
     def bins_of(self, relaxed: Relaxed) -> list[Bin]:
         modes = relaxed.modes.tolist()
@@ -397,36 +344,9 @@ class Master:
             tally in self._slots and self.program.places[self._base + self._slots.index(tally)] < 0
         )
 
-    def save(self) -> list[tuple[Any, str, Any]]:
-        """What `restore` needs to return to this basis."""
-        program, columns = self.program, self.columns
-        count, rows = program.column_count, program.row_count
-        sizes: list[tuple[Struct, str, int]] = [
-            (program, "starts places values reduced upper", count + 1),
-            (program, "rows entries", int(program.starts[count])),
-            (program, "basis", rows),
-            (columns, "modes first_item", count + 1),
-            (columns, "items", int(columns.first_item[count])),
-            (self.generation, "centre", rows),
-        ]
-        saved: list[tuple[Any, str, Any]] = [
-            (holder, name, getattr(holder, name)[:size].copy())
-            for holder, names, size in sizes
-            for name in names.split()
-        ]
-        inverse = program.inverse.reshape(program.capacity, -1)[:rows, :rows].copy()
-        scalars = ("column_count", "row_count", "pivots")
-        saved += [(program, name, getattr(program, name)) for name in scalars]
-        return [*saved, (self, "_slots", list(self._slots)), (None, "inverse", inverse)]
+    def save(self) -> Snapshot:
+        return Snapshot(self.generation, self._slots)
 
-    def restore(self, saved: list[tuple[Any, str, Any]]) -> None:
-        program = self.program
-        program.lower[: program.capacity] = program.upper[: program.capacity] = 0
-        for holder, name, value in saved:
-            if holder is None:
-                program.inverse.reshape(program.capacity, -1)[: len(value), : len(value)] = value
-            elif isinstance(value, np.ndarray):
-                getattr(holder, name)[: len(value)] = value
-            else:
-                setattr(holder, name, list(value) if isinstance(value, list) else value)
-        self._is_restored = True
+    def restore(self, saved: Snapshot) -> None:
+        saved.restore()
+        self._slots, self._is_restored = list(saved.slots), True

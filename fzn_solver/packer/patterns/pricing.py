@@ -167,11 +167,12 @@ def _count_tallies(pricing: Pricing, item: int, change: int) -> tuple[int, int]:
     for at in range(tallies.first_member[item], tallies.first_member[item + 1]):
         tally, cap = tallies.member_tallies[at], tallies.member_caps[at]
         price = pricing.tally_prices[tally]
-        if price != 0 and contents.counts[item] <= cap and covers(tallies, tally, contents.mode):
-            if tallies.divisors[tally] > 1 or cap != EVERY_COPY:
-                paid = price if count_copy(tallies, tally, change) else 0
-                gain += paid
-                credit += _share(tallies, tally, price) - paid if price > 0 else 0
+        is_counted = price != 0 and contents.counts[item] <= cap
+        is_linear = tallies.divisors[tally] <= 1 and cap == EVERY_COPY
+        if is_counted and not is_linear and covers(tallies, tally, contents.mode):
+            paid = price if count_copy(tallies, tally, change) else 0
+            gain += paid
+            credit += _share(tallies, tally, price) - paid if price > 0 else 0
     return gain, credit
 
 

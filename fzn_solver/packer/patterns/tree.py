@@ -10,11 +10,11 @@ import numpy as np
 from fzn_solver.native.types import Ints
 from fzn_solver.packer.layout import FAR
 from fzn_solver.packer.node import Node
-from fzn_solver.packer.patterns.branching import Brancher, Split
+from fzn_solver.packer.patterns.branching import Brancher
 from fzn_solver.packer.patterns.cuts import violated_cuts
 from fzn_solver.packer.patterns.diving import offer_if_whole
-from fzn_solver.packer.patterns.master import E, Master, Relaxed
-from fzn_solver.packer.patterns.tallies import Tally
+from fzn_solver.packer.patterns.master import Master
+from fzn_solver.packer.patterns.relaxed import Relaxed
 
 _NODE_WORK = 400_000
 _CUT_WORK = 1_500_000
@@ -22,7 +22,7 @@ _MOST_CUTS = 150
 _CUTS_IN_A_ROUND = 30
 _LONGEST_CUT_PATTERNS = 12  # Pricing must search where the tables cannot see the cuts.
 _MOST_OPEN = 200_000
-_RELIABLE = 2  # Trials of a split, before its record stands in for them.
+_ROOT_ROUNDS = 12
 
 
 class Tree:
@@ -40,7 +40,6 @@ class Tree:
         self._next: Node | None = root
         self._working = FAR  # The bound of the node in hand.
         self._abandoned = FAR  # The least bound of the nodes that could not be split.
-        self._gains: dict[Tally, list[float]] = {}  # Sums down and up, and how many.
 
     @property
     def is_over(self) -> bool:
@@ -107,18 +106,18 @@ class Tree:
             self._abandoned = min(self._abandoned, node.bound)
             return
         node = self._with_bans(relaxed)
-        split, children, values = yield from self._choose(node, relaxed.value, splits)
-        first = int(split.value % 1 > 0.3)
+        children = self._brancher.children(node, splits[0])
+        first = int(splits[0].value % 1 > 0.3)
         for side in (1 - first, first):
             if children[side].bound < self._instance.cutoff:
                 if self._next:
-                    self._push(self._next, values[1 - side])
+                    self._push(self._next, relaxed.value)
                 self._next = children[side]
         # A plunge goes on while its bound is in the better part of the gap.
         if self._next and self._open:
             best = self._open[0][0]
             if 3 * (self._next.bound - best) > self._instance.cutoff - best:
-                self._push(self._next, values[first])
+                self._push(self._next, relaxed.value)
                 self._next = None
 
     def _split_limit(self, node: Node) -> None:
@@ -141,7 +140,9 @@ class Tree:
     def _add_cuts(self, relaxed: Relaxed) -> bool:
         master = self.master
         length = relaxed.amounts @ relaxed.counts.sum(axis=1) / max(relaxed.amounts.sum(), 1)
-        if length > _LONGEST_CUT_PATTERNS or self._rounds >= (int(E('CR',1)) if relaxed.node.depth else 12):
+        if length > _LONGEST_CUT_PATTERNS or self._rounds >= (
+            1 if relaxed.node.depth else _ROOT_ROUNDS
+        ):
             return False
         kept = [cut for cut in master.cuts if master.is_binding(cut)]
         room = min(_CUTS_IN_A_ROUND, _MOST_CUTS - len(kept))
@@ -159,9 +160,3 @@ class Tree:
             return node
         bans = self.master.placement_bounds(relaxed) >= self._instance.cutoff
         return replace(node, bans=bans)
-
-    def _choose(
-        self, node: Node, value: float, splits: list[Split]
-    ) -> Generator[int, None, tuple[Split, tuple[Node, Node], list[float]]]:
-        yield 0
-        return splits[0], self._brancher.children(node, splits[0]), [value, value]
