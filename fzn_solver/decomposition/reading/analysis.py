@@ -43,7 +43,7 @@ class Analysis:
         self.draft = Draft(case, limits)
         self.forms = self._read_constraints()
         # The Booleans that no peak explains.
-        self.unsettled = self._find_peaks() if case.items else self._open_booleans()
+        self.unsettled = self._find_peaks() if case.items else self._empty_choices()
 
     def is_unknown(self, variable: int) -> bool:
         return self.forms.known(variable) is None
@@ -100,9 +100,14 @@ class Analysis:
     def _open_booleans(self) -> list[int]:
         return [x for x in self.case.block.own if self.is_unknown(x) and self.has_two_values(x)]
 
+    def _empty_choices(self) -> list[int]:
+        contested = self._contested()
+        return [x for x in self._open_booleans() if x in contested]
+
     def _find_peaks(self) -> list[int]:
         """Returns the Booleans that their peaks do not explain."""
         forms, booleans, unsettled = self.forms, set(self._open_booleans()), []
+        contested = self._contested()
         for variable in range(len(self._model.lower)):
             is_tied = variable in self.tangled or variable in self.pointed
             if not self.is_unknown(variable) or not (is_tied or self.has_two_values(variable)):
@@ -114,9 +119,17 @@ class Analysis:
                     forms.peaked.add(variable)
             if variable in booleans:
                 forms.peaked.add(variable)
-                if not any(self._explains(variable, sign, rises[sign]) for sign in rises):
+                is_explained = any(self._explains(variable, sign, rises[sign]) for sign in rises)
+                if not is_explained and variable in contested:
                     unsettled.append(variable)
         return unsettled
+
+    def _contested(self) -> set[int]:
+        """The variables that are not simply best at one of their bounds."""
+        terms = [each.terms for each in self.inequalities]
+        terms += [bill.terms for bill in self.case.block.bills]
+        signs = {(x, factor > 0) for each in terms for x, factor in each.items()}
+        return self.tangled | {x for x, is_positive in signs if (x, not is_positive) in signs}
 
     def _explains(self, variable: int, sign: int, rise: Rise) -> bool:
         """Whether keeping those items out is all that it takes to keep a Boolean at its least."""

@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 from itertools import chain
 from typing import NamedTuple
 
+from fzn_solver.decomposition.reading.alternatives import Alternatives
 from fzn_solver.decomposition.reading.inequalities import Inequality, View, view
 from fzn_solver.decomposition.reading.ownership import Ownership
+from fzn_solver.decomposition.reading.placements import Placements
 from fzn_solver.decomposition.reading.probing import Unreadable
 from fzn_solver.decomposition.reading.tabulation import LARGEST, Tabulation
 from fzn_solver.model.problem import Model
@@ -29,6 +31,9 @@ class Charge:
     positions: set[int] = field(default_factory=set)  # The constraints that it took in.
     is_whole: bool = True
 
+    def has_terms_of(self, other: "Charge") -> bool:
+        return (self.by_bin, self.carried, self.pairs) == (other.by_bin, other.carried, other.pairs)
+
 
 class _Sameness(NamedTuple):
     """What a Boolean says of two items."""
@@ -43,15 +48,24 @@ class Charges:
     """The cost, its limits and the links. It narrows the limits in the model, which is a copy."""
 
     def __init__(
-        self, model: Model, ownership: Ownership, tabulation: Tabulation, rows: set[int], root: Ints
+        self,
+        model: Model,
+        ownership: Ownership,
+        tabulation: Tabulation,
+        placements: Placements,
+        root: Ints,
     ) -> None:
         """`root` has the lower bound of each head, for the variables that the engine knows."""
         self._model, self._ownership, self._tabulation = model, ownership, tabulation
         self._root = root
         self._views: dict[int, View] = {}
         self._definers: dict[int, list[int]] = defaultdict(list)
+        alternatives = Alternatives(model, tabulation.cells, placements.most)
+        definitions = set(placements.rows)  # They make no links.
         for position in ownership.links:
-            self._views[position] = view(model, model.constraints[position])
+            if seen := alternatives.view(model.constraints[position]):
+                definitions.add(position)
+            self._views[position] = seen or view(model, model.constraints[position])
             for variable in set(variables_of(model.constraints[position])):
                 if ownership.owners.get(variable) is None:
                     self._definers[variable].append(position)
@@ -61,7 +75,7 @@ class Charges:
         objective = [] if model.objective is None else [model.objective]
         self.cost = self._shared_out({x: -1 if model.goal == "maximize" else 1 for x in objective})
         self.implied: set[int] = set()  # Sums that only define a variable.
-        self.links = self._find_links(rows)
+        self.links = self._find_links(definitions)
         self.limits = self._find_limits()  # By variable: the sign that makes it a cost.
 
     def bound(self, variable: int, sign: int) -> int:
@@ -150,11 +164,11 @@ class Charges:
             model.upper[variable] = -self.bound(variable, -1)
         return {x: 1 if factor > 0 else -1 for x, factor in cost.shared.items()}
 
-    def _find_links(self, rows: set[int]) -> list[Charge]:
+    def _find_links(self, definitions: set[int]) -> list[Charge]:
         """Each is at most zero."""
         links: list[Charge] = []
         for position in self._ownership.links:
-            if position in rows or len(links) >= _MOST_LINKS:
+            if position in definitions or len(links) >= _MOST_LINKS:
                 continue
             for inequality in self._views[position].inequalities:
                 # A part of the cost may have bounds of its own, as a budget has.
@@ -162,7 +176,11 @@ class Charges:
                     position in self.cost.positions and self._model.objective in inequality.terms
                 )
                 if not is_cost and (link := self._as_link(position, inequality)):
-                    links.append(link)
+                    if twin := next((each for each in links if each.has_terms_of(link)), None):
+                        twin.constant = max(twin.constant, link.constant)
+                        twin.positions |= link.positions if link.is_whole else set()
+                    else:
+                        links.append(link)
         return links
 
     def _as_link(self, position: int, inequality: Inequality) -> Charge | None:

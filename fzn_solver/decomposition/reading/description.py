@@ -80,7 +80,7 @@ class Reader:
         tabulation = Tabulation(model, uses, placements, reserved, totals.absorbed, self._progress)
         yield work
         self._ownership = ownership = Ownership(model, uses, tabulation, totals, placements.rows)
-        self._charges = charges = Charges(model, ownership, tabulation, placements.rows, root)
+        self._charges = charges = Charges(model, ownership, tabulation, placements, root)
         self.copies = tabulation.copies()
         most = _most_copies(self.copies)
         by_item = [most.get(item, 0) for item in range(len(placements.least))]

@@ -91,11 +91,16 @@ def _rows(model: Model) -> dict[tuple[int, ...], _Row]:
 
 def _disjoint_rows(model: Model, weighted: set[int]) -> dict[tuple[int, ...], _Row]:
     """Limits on a bin's number of items look the same, so the likeliest demands go first."""
+    loads: dict[int, set[int]] = defaultdict(set)  # By variable: the weighted sums that hold it.
+    for number, variables in enumerate(_weighted_sums(model)):
+        for variable in variables if model.objective not in variables else ():
+            loads[variable].add(number)
 
-    def unlikelihood(cells: tuple[int, ...]) -> tuple[int, int]:
+    def unlikelihood(cells: tuple[int, ...]) -> tuple[bool, bool, int, int]:
         least, most, _ = rows[cells]
+        is_in_one_load = bool(set.intersection(*(loads[x] for x in cells)))
         signs = [least == 1, most == 1 and len(cells) > 2, least > 0, True]
-        return signs.index(True), -len(cells)
+        return (least, most) != (1, 1), is_in_one_load, signs.index(True), -len(cells)
 
     rows = {
         cells: row
@@ -103,6 +108,11 @@ def _disjoint_rows(model: Model, weighted: set[int]) -> dict[tuple[int, ...], _R
         if 2 * len(weighted.intersection(cells)) > len(cells)
         and (row.least or row.most < sum(model.upper[x] for x in cells) or len(row.positions) > 1)
     }
+    # Clauses beside the matrix look like short rows, but no load holds their variables.
+    loaded = [cells for cells in rows if 2 * sum(bool(loads[x]) for x in cells) > len(cells)]
+    if 3 * sum(map(len, loaded)) > sum(map(len, rows)):
+        lengths = set(map(len, loaded))
+        rows = {cells: row for cells, row in rows.items() if len(cells) in lengths}
     taken: set[int] = set()
     chosen = {}
     for cells in sorted(rows, key=unlikelihood):
