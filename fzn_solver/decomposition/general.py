@@ -117,7 +117,7 @@ class Decomposition:
         team = self._team
         if packer.bound >= FAR:
             team.finish()
-        elif packer.bound > team.floor and team.model.objective is not None:
+        elif packer.bound > max(team.floor, -FAR) and team.model.objective is not None:
             self._fruitful = self._spent
             team.raise_floor(packer.bound)
         placements, facts = self._reader.placements, []

@@ -83,6 +83,8 @@ class Assembly:
         for kind, places in merged:
             for number, amount in enumerate(kind.idle or ()):
                 paid[number] += amount * len(places)
+        if max(map(abs, paid)) > LARGEST << 16:
+            raise Unreadable
         problem = Problem(
             tuple(placements.least),
             tuple(placements.most),

@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from fzn_solver.decomposition.reading.inequalities import Inequality, as_clause, view
+from fzn_solver.decomposition.reading.inequalities import Inequality, view
 from fzn_solver.decomposition.reading.placements import SUMS, Placements, Sets, as_test
 from fzn_solver.model.problem import Model
 from fzn_solver.presolve.reading import domain, is_fixed, variables_of
@@ -27,11 +27,10 @@ class _Row(NamedTuple):
 def add_rows_of_optional_items(model: Model) -> bool:
     """Where `taken` and `bin = b` make a cell for every b, those cells add up to `taken`."""
     conjunctions = [
-        (members, control)
+        (members, arguments[-1])
         for name, arguments in model.constraints
         if name in ("array_bool_and", "bool_and", "int_times")
-        for members, control in [(as_clause(name, arguments)[1] or arguments[:2], arguments[-1])]
-        if len(members) == 2
+        if len(members := arguments[0] if name == "array_bool_and" else arguments[:2]) == 2
     ]
     tests = {
         test[2]: test[:2]

@@ -256,6 +256,10 @@ class Tabulation:
         for place, variable in enumerate(picked):
             if variable is None:
                 self.barred[place].add(table.item)
+        # A block would take another bin's cell for its own.
+        strays = (self.cells[x].bin != place for place, x in enumerate(picked) if x in self.cells)
+        if result in self.cells or any(strays):
+            return
         self.lookups.append(Lookup(self._items[source], picked, result))
         self.absorbed.add(position)
 

@@ -44,9 +44,8 @@ class Travellers:
         taken = set().union(*(charge.positions for charge in charges))
         waiting = {at: items for at, items in ownership.by_items.items() if at not in taken}
         self._take_ranks(waiting, limits)
-        self._in_bins = {
-            x for own in ownership.by_bin for each in own for x in variables_of(each)
-        } & self._tables.keys()
+        read = {x for own in ownership.by_bin for each in own for x in variables_of(each)}
+        self._in_bins = self._tables.keys() & read.union(*self._arrays)
         self._constraints: list[tuple[Constraint, frozenset[int]]] = []
         self._plain: set[int] = set(self._in_bins)  # Some constraint reads their true values.
         self._shifted: set[int] = set()
@@ -62,10 +61,11 @@ class Travellers:
         self._visitors = {x for each, _ in self._constraints for x in variables_of(each)}
         self._visitors |= self._in_bins | {lookup.result for lookup in self._lookups}
 
-    def _slope(self, variable: int) -> int | None:
+    def _slope(self, variable: int | None) -> int | None:
+        if variable is None or variable not in self._tables:
+            return 0
         if variable not in self._slopes:
-            table = self._tables.get(variable)
-            self._slopes[variable] = 0 if table is None else table.slope()
+            self._slopes[variable] = self._tables[variable].slope()
         return self._slopes[variable]
 
     def _as_need(self, position: int, limits: dict[int, int]) -> tuple[int, int, Ints] | None:
@@ -81,7 +81,10 @@ class Travellers:
         others = [x for x in terms if x != limit]
         if limit is None or len(others) != 1 or not self._tabulation.is_item(others[0]):
             return None
-        return limit, others[0], terms[others[0]] * self._tables[others[0]].lower - bound
+        [item], line = others, self._tables[others[0]].lower
+        if abs(terms[item]) * int(np.abs(line).max()) + abs(bound) > LARGEST:
+            return None
+        return limit, item, terms[item] * line - bound
 
     def _take_ranks(self, waiting: dict[int, frozenset[int]], limits: dict[int, int]) -> None:
         """Finds a limit that is at least every item's bin, as `max(bin)` is."""
@@ -97,8 +100,8 @@ class Travellers:
             # MiniZinc drops a bound that the domains already imply.
             is_for_all = all(
                 x in by_item
-                or ranks[np.isin(table.lower, (model.lower[x], model.upper[x]))].max() <= least
-                for x, table in self._tables.items()
+                or ranks[(model.lower[x] <= line) & (line <= model.upper[x])].max() <= least
+                for x, (_, line, _) in self._tables.items()
                 if tabulation.is_item(x)
             )
             if is_for_all:
@@ -114,7 +117,7 @@ class Travellers:
         linear = as_linear(self._model, constraint)
         slopes = [self._slope(x) for x in variables]
         is_even = not any(slope != 0 for slope in slopes)
-        if linear and None not in slopes and not self._slope(linear.control or -1):
+        if linear and None not in slopes and not self._slope(linear.control):
             is_even = not sum(factor * (self._slope(x) or 0) for x, factor in linear.terms.items())
         if is_even:
             self._shifted.update(variables)
