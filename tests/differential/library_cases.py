@@ -1,0 +1,99 @@
+"""Calls of MiniZinc's globals, over small domains that reach outside each one's usual range.
+
+A call may use the variables of `DECLARATIONS`. It must have a solution, and so must its negation.
+"""
+
+# Each call is tried with both. The second has index sets that start elsewhere, and holes.
+DECLARATIONS = [
+    {
+        "x": "array[1..3] of var 0..3",
+        "y": "array[1..2] of var -1..2",
+        "n": "var -1..3",
+        "p": "array[1..2] of var bool",
+        "q": "array[1..3] of var bool",
+    },
+    {
+        "x": "array[0..2] of var {-1, 0, 1, 2, 40}",
+        "y": "array[2..3] of var {0, 1, 3}",
+        "n": "var {-2, 0, 1, 2, 4}",
+        "p": "array[0..1] of var bool",
+        "q": "array[-1..1] of var bool",
+    },
+]
+PRELUDE = """
+include "globals.mzn";
+include "nosets.mzn";
+function array[int] of int: like(array[int] of var int: shape, array[int] of int: values) =
+  array1d(index_set(shape), values);
+"""
+_AUTOMATON = "2, 2, [| 1, 2 | 0, 1 |], 1"
+
+# By the file of mznlib/ that they reach, less its prefix.
+OVERRIDDEN = {
+    "all_different_int": ["all_different(x)", "all_different([n, 1] ++ y)"],
+    "bin_packing": ["bin_packing(4, x, like(x, [3, 2, 0]))"],
+    "bin_packing_capa": ["bin_packing_capa(array1d(0..1, [2, 4]), x, like(x, [3, 2, 0]))"],
+    "bin_packing_load": [
+        "bin_packing_load(array1d(1..2, y), x, like(x, [1, 1, 0]))",
+        "bin_packing_load(array1d(0..1, [n, 1]), x, like(x, [1, 2, 0]))",
+    ],
+    "circuit": ["circuit(x)"],
+    "count_eq": ["count_eq(x, 1, n)", "count_eq(y, n, 1)", "count(y, n) = n"],
+    "count_geq": ["count_geq(x, 1, n)", "count_geq(y, n, 1)"],
+    "count_gt": ["count_gt(x, 1, n)", "count_gt(y, n, 1)"],
+    "count_leq": ["count_leq(x, 1, n)", "count_leq(y, n, 1)"],
+    "count_lt": ["count_lt(x, 1, n)", "count_lt(y, n, 1)"],
+    "count_neq": ["count_neq(x, 1, n)", "count_neq(y, n, 1)"],
+    "cumulative": [
+        "cumulative(array1d(x), [2, 1, 0], [1, 2, 3], n)",
+        "cumulative([0, 1, n], [2, 2, 1], [abs(v) | v in y] ++ [1], 3)",
+        "cumulative([0, 1, n], [abs(v) | v in y] ++ [1], [1, 1, 1], 2)",
+    ],
+    "disjunctive": ["disjunctive([0, n], array1d(y))", "disjunctive(x, like(x, [2, 0, 1]))"],
+    "disjunctive_strict": [
+        "disjunctive_strict([0, n], array1d(y))",
+        "disjunctive_strict(x, like(x, [2, 0, 1]))",
+    ],
+    "global_cardinality": ["global_cardinality(x, like(y, [2, 0]), y)"],
+    "global_cardinality_closed": ["global_cardinality_closed(x, [2, 0], [n, 1])"],
+    "global_cardinality_low_up": ["global_cardinality(x, [2, 0, 7], [1, -1, 0], [9, 1, 0])"],
+    "global_cardinality_low_up_closed": ["global_cardinality_closed(x, [2, 0], [1, -1], [9, 1])"],
+    "increasing_int": ["increasing(x)", "decreasing([n] ++ y)"],
+    "inverse": ["inverse(array1d(0..1, y), array1d(0..1, [n, 1 - n]))", "inverse(x, x)"],
+    "lex_less_bool": ["lex_less(p, q)", "lex_less(q, p)"],
+    "lex_less_int": ["lex_less(y, [n])", "lex_less([n], y)", "lex_greater(x, [1, 2, 1])"],
+    "lex_lesseq_bool": ["lex_lesseq(p, q)", "lex_lesseq(q, p)"],
+    "lex_lesseq_int": ["lex_lesseq(y, [n])", "lex_lesseq([n], y)", "lex_greatereq(x, [1, 2, 1])"],
+    "nvalue": ["nvalue(n, x)", "nvalue(1, y)"],
+    "regular": [f"regular(x, {_AUTOMATON}, {{1}})", f"regular([n] ++ y, {_AUTOMATON}, 1..2)"],
+    "seq_precede_chain_int": ["seq_precede_chain(x)"],
+    "subcircuit": ["subcircuit(x)"],
+    "table_bool": ["table(array1d(p), [| true, false | false, false |])"],
+    "table_int": ["table(array1d(x), [| 0, 1, 2 | 2, 2, 2 | 9, 1, 1 |])", "table([n], [| 1 | 9 |])"],
+    "value_precede_chain_int": ["value_precede_chain([2, 0, 1], x)"],
+    "value_precede_int": ["value_precede(2, 0, x)", "value_precede(9, 1, x)"],
+}
+
+# By the global of the standard library that they stand for: these reach ours through it.
+DERIVED = {
+    "alldifferent_except_0": ["alldifferent_except_0(x)"],
+    "among": ["among(n, x, {0, 2})"],
+    "at_most_int": ["at_most(1, x, 2)"],
+    "cost_regular": [f"cost_regular(array1d(x), {_AUTOMATON}, 1..2, [| 0, 1 | 0, 1 |], n)"],
+    "regular_nfa": ["regular_nfa(array1d(x), 2, 2, [| {1}, 1..2 | {}, {1} |], 1, {2})"],
+    "regular_set": ["regular(x, 2, 0..1, array2d(1..2, 0..1, [1, 2, 0, 1]), 1, {1})"],
+    "sort": ["sort(array1d(y), [0, n])"],
+    "strictly_increasing_int": ["strictly_increasing(x)"],
+    "symmetric_all_different": ["symmetric_all_different(x)"],
+}
+
+# By the file of mznlib/ that declares or redefines the builtins that they use.
+REDEFINED = {
+    "redefinitions": [
+        "sum(y) = n \\/ min(y) < n",
+        "sum(y) != n /\\ n in {0, 2}",
+        "(exists(p) xor forall(q)) \\/ sum(p) > sum(q)",
+    ],
+    "redefinitions-2.0": ["max(x) = n", "min(x) > n", "clause(p, q)"],
+    "redefinitions-2.2.1": ["pow(n, 2) > sum(y)", "pow(n, 3) = sum(y)"],
+}
