@@ -10,6 +10,7 @@ from fzn_solver.bounds.functions import NAMES, overflow_shift
 from fzn_solver.bounds.instances import Residue
 from fzn_solver.bounds.parameters import FULL_CAPACITY
 from fzn_solver.bounds.survey import best_bound, make_survey
+from fzn_solver.bounds.witnesses import witnessed_bound
 from fzn_solver.errors import StowError
 from fzn_solver.native.intrinsics import INFINITY
 from fzn_solver.native.types import ints, zeros
@@ -69,7 +70,9 @@ def lower_bounds(weights: Iterable[int], capacity: int) -> dict[str, int]:
     bounds = {}
     for name, function in NAMES.items():
         survey.functions = 1 << function
-        bounds[name] = best_bound(survey, residue, 0, INFINITY, zeros(1))
+        best_bound(survey, residue, 0, INFINITY, zeros(1))
+        # The survey only finds the parameter. The bound itself comes from a plain integer sum.
+        bounds[name] = witnessed_bound(function, survey.scan.parameter, residue)
     # MT includes the volume bound, which scaling could have rounded away.
     bounds["MT"] = max(bounds["MT"], -(-sum(checked) // capacity))
     return bounds

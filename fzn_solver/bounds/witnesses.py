@@ -4,9 +4,10 @@ Whoever finds one, it prunes only after `shortfall` has confirmed it, by one pla
 """
 
 from fzn_solver.bounds.functions import BJ1, CCM1, FS1, L2, MT, RAD2, VB2, image
-from fzn_solver.bounds.instances import Residue, reduced_capacity
+from fzn_solver.bounds.instances import R0, Residue, reduced_capacity
 from fzn_solver.bounds.parameters import FULL_CAPACITY, LAST_FS1, MOST_THINNED
-from fzn_solver.native.functions import compiled, inline
+from fzn_solver.native.functions import compiled, entry, inline
+from fzn_solver.native.intrinsics import quotient
 
 NO_WITNESS = -1
 
@@ -62,3 +63,13 @@ def shortfall(witness: int, residue: Residue) -> int:
     for room in residue.rooms[: residue.room_count]:
         total += item_image(witness, capacity, capacity - room)
     return total
+
+
+@entry
+def witnessed_bound(function: int, parameter: int, residue: Residue) -> int:
+    """The number of bins that one function shows a residue with no rooms to need."""
+    witness = make_witness(function, parameter, R0)
+    total = shortfall(witness, residue)
+    if total <= 0:
+        return 0
+    return quotient(total - 1, item_image(witness, residue.capacity, residue.capacity)) + 1

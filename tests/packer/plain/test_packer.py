@@ -4,6 +4,7 @@ from random import Random
 
 import pytest
 
+from fzn_solver.bounds import api
 from fzn_solver.native.types import zeros
 from fzn_solver.options import Options
 from fzn_solver.packer.plain.packer import Packer
@@ -41,6 +42,22 @@ def test_proves_the_optimum_of_small_instances():
 def test_edge_cases(weights, capacity, optimum):
     packer = finished(weights, capacity)
     assert packer.lower_bound == packer.bin_count == optimum
+
+
+def test_a_survey_that_claims_too_much_is_not_believed(monkeypatch):
+    random, survey_truly = Random(2), api.best_bound
+
+    def boast(survey, *arguments):
+        survey_truly(survey, *arguments)
+        survey.scan.bound += 3
+        survey.scan.parameter = random.choice([survey.scan.parameter, random.randint(-2, 60)])
+        return survey.scan.bound
+
+    monkeypatch.setattr(api, "best_bound", boast)
+    for _ in range(60):
+        weights, capacity = random_instance(random)
+        packer = finished(weights, capacity, heuristics=False, bound="dff")
+        assert -(-sum(weights) // capacity) <= packer.lower_bound <= fewest_bins(weights, capacity)
 
 
 @pytest.mark.parametrize("weights", [[-1, 2], [11]])
