@@ -11,6 +11,7 @@ DECLARATIONS = [
         "n": "var -1..3",
         "p": "array[1..2] of var bool",
         "q": "array[1..3] of var bool",
+        "s": "array[1..3] of var set of 1..2",
     },
     {
         "x": "array[0..2] of var {-1, 0, 1, 2, 40}",
@@ -18,6 +19,7 @@ DECLARATIONS = [
         "n": "var {-2, 0, 1, 2, 4}",
         "p": "array[0..1] of var bool",
         "q": "array[-1..1] of var bool",
+        "s": "array[0..1] of var set of {-1, 1, 2}",
     },
 ]
 PRELUDE = """
@@ -31,6 +33,7 @@ _AUTOMATON = "2, 2, [| 1, 2 | 0, 1 |], 1"
 # By the file of mznlib/ that they reach, less its prefix.
 OVERRIDDEN = {
     "all_different_int": ["all_different(x)", "all_different([n, 1] ++ y)"],
+    "all_disjoint": ["all_disjoint(s)", "all_disjoint([{2, 7}] ++ array1d(s))"],
     "bin_packing": ["bin_packing(4, x, like(x, [3, 2, 0]))"],
     "bin_packing_capa": ["bin_packing_capa(array1d(0..1, [2, 4]), x, like(x, [3, 2, 0]))"],
     "bin_packing_load": [
@@ -65,14 +68,24 @@ OVERRIDDEN = {
     "lex_lesseq_bool": ["lex_lesseq(p, q)", "lex_lesseq(q, p)"],
     "lex_lesseq_int": ["lex_lesseq(y, [n])", "lex_lesseq([n], y)", "lex_greatereq(x, [1, 2, 1])"],
     "nvalue": ["nvalue(n, x)", "nvalue(1, y)"],
+    "partition_set": [
+        "partition_set(s, 1..2)",
+        "partition_set(s, {2})",
+        "partition_set([{7}] ++ array1d(s), {1, 7})",
+    ],
     "regular": [f"regular(x, {_AUTOMATON}, {{1}})", f"regular([n] ++ y, {_AUTOMATON}, 1..2)"],
     "seq_precede_chain_int": ["seq_precede_chain(x)"],
     "subcircuit": ["subcircuit(x)"],
     "table_bool": ["table(array1d(p), [| true, false | false, false |])"],
-    "table_int": ["table(array1d(x), [| 0, 1, 2 | 2, 2, 2 | 9, 1, 1 |])", "table([n], [| 1 | 9 |])"],
+    "table_int": [
+        "table(array1d(x), [| 0, 1, 2 | 2, 2, 2 | 9, 1, 1 |])",
+        "table([n], [| 1 | 9 |])",
+    ],
     "value_precede_chain_int": ["value_precede_chain([2, 0, 1], x)"],
     "value_precede_int": ["value_precede(2, 0, x)", "value_precede(9, 1, x)"],
 }
+# These are decomposed, and reach no constraint of Stow's own.
+DECOMPOSED = {"all_disjoint", "partition_set"}
 
 # By the global of the standard library that they stand for: these reach ours through it.
 DERIVED = {
@@ -94,6 +107,17 @@ REDEFINED = {
         "sum(y) != n /\\ n in {0, 2}",
         "(exists(p) xor forall(q)) \\/ sum(p) > sum(q)",
     ],
-    "redefinitions-2.0": ["max(x) = n", "min(x) > n", "clause(p, q)"],
+    "redefinitions-2.0": [
+        "max(x) = n",
+        "min(x) > n",
+        "clause(p, q)",
+        "max([0.5 * v | v in x]) < 0.75 * n",
+        "min([0.5 * v | v in x]) >= 0.25 * n",
+    ],
+    "redefinitions-2.1": ["0.5 * n in 0.0..0.75", "0.5 * n in 0.0..0.25 union 1.0..1.75"],
     "redefinitions-2.2.1": ["pow(n, 2) > sum(y)", "pow(n, 3) = sum(y)"],
+    "redefinitions-floats": [
+        "0.5 * sum(y) = 0.25 * n \\/ 0.5 * sum(y) < n - 1.5",
+        "0.5 * sum(y) != 0.25 * n /\\ 0.5 * sum(y) <= n",
+    ],
 }

@@ -21,7 +21,14 @@ from fzn_solver.options import Options
 from fzn_solver.search.complete import annotated_search
 from fzn_solver.search.progress import Progress, Status
 from fzn_solver.search.team import Team
-from tests.differential.library_cases import DECLARATIONS, DERIVED, OVERRIDDEN, PRELUDE, REDEFINED
+from tests.differential.library_cases import (
+    DECLARATIONS,
+    DECOMPOSED,
+    DERIVED,
+    OVERRIDDEN,
+    PRELUDE,
+    REDEFINED,
+)
 from tests.running import ROOT, MiniZinc, run
 
 LIBRARY = {path.stem for path in (ROOT / "mznlib").glob("*.mzn")}
@@ -33,7 +40,8 @@ CONTEXTS = {
     "implying": ("({}) -> r", lambda holds, r: r or not holds),
     "negated": ("r /\\ not ({})", lambda holds, r: r and not holds),
 }
-_NAME = re.compile(r"\b[xynpqr]\b")
+_NAME = re.compile(r"\b[xynpqrs]\b")
+_INTEGERS = {"n": "[n + 0]", "r": "[r + 0]", "s": "[(e in v) + 0 | v in s, e in ub(v)]"}
 
 
 class Case(NamedTuple):
@@ -60,7 +68,7 @@ def batch_text(cases, template):
         types = {"r": "var bool", **DECLARATIONS[case.variant]}
         text = "".join(f"{types[name]}: {name};" for name in case.names)
         text += f"constraint {template.format(case.call)};"
-        lists = [f"[{name} + 0]" if name in "nr" else f"[v + 0 | v in {name}]" for name in case.names]
+        lists = [_INTEGERS.get(name, "[v + 0 | v in {}]").format(name) for name in case.names]
         phase = f"int_search({' ++ '.join(lists)}, input_order, indomain_min)"
         lines.append(_NAME.sub(rf"\g<0>{number}", text))
         phases.append(_NAME.sub(rf"\g<0>{number}", phase))
@@ -152,7 +160,7 @@ def test_the_calls_reach_stows_constraints(parts):
         for case, model in parts(CONTEXTS["root"][0], tuple(CASES)).items()
         if any(name.startswith("stow_") for name, _ in model.constraints)
     }
-    assert reached >= set(OVERRIDDEN)
+    assert reached >= set(OVERRIDDEN) - DECOMPOSED
 
 
 @pytest.mark.parametrize("context", CONTEXTS)
@@ -162,7 +170,9 @@ def test_the_solutions_are_those_of_the_standard_library(context, parts, unreifi
     only_ours = tuple(
         case for case in CASES if case not in standard and f"fzn_{case.key}_reif" in LIBRARY
     )
-    expected = {case: solution_set(model) for case, model in parts(template, standard, "-Gstd").items()}
+    expected = {
+        case: solution_set(model) for case, model in parts(template, standard, "-Gstd").items()
+    }
     for case in only_ours:
         true = solution_set(parts(CONTEXTS["root"][0], tuple(CASES), "-Gstd")[case])
         rows = solution_set(parts("r \\/ not r", only_ours, "-Gstd")[case])
