@@ -40,6 +40,7 @@ class Solutions:
         self._limit = request.solution_limit
         if model.goal == "satisfy" and not request.options.all_solutions:
             self._limit = 1
+        self._may_repeat = model.goal == "satisfy" and any(each.floats for each in model.outputs)
         self._printed: set[int] = set()
         self._was_cut_short = False
         self._held = ""
@@ -123,8 +124,8 @@ class Solutions:
         return f"its objective {objective} is no better than {self.objective}"
 
     def _is_repeat(self, text: str) -> bool:
-        """MiniZinc drops a solution that prints like an earlier one, so -n must not count it."""
-        if self._limit is None or self._model.goal != "satisfy":
+        """Search tells solutions apart by their integers, and two of those may give one float."""
+        if not self._may_repeat:
             return False
         count = len(self._printed)
         self._printed.add(hash(text))

@@ -2,11 +2,13 @@
 
 import random
 from collections.abc import Callable, Iterator
+from itertools import chain, takewhile
 
 from fzn_solver.engine.builder import Builder
 from fzn_solver.model.problem import Restart
-from fzn_solver.native.types import Ints, ints
+from fzn_solver.native.types import Ints
 from fzn_solver.search.restarts import run_lengths
+from fzn_solver.search.scouting import scouting_runs
 from fzn_solver.search.searcher import Branching, Searcher
 from fzn_solver.search.state import (
     EXHAUSTED,
@@ -20,6 +22,7 @@ from fzn_solver.search.state import (
 from fzn_solver.search.team import HEAD_START, Team
 
 _FREE_RESTART = Restart("luby", 100)
+_GLANCE = 3  # The failures of the first turn: some style may reach a solution with hardly any.
 
 
 def _run(team: Team, searcher: Searcher, failures: int, *, is_free: bool) -> Iterator[int]:
@@ -55,13 +58,11 @@ def annotated_search(team: Team, *, learning: bool) -> Iterator[int]:
     """Follows the model's annotations to the letter. It is also what enumerates."""
     model = team.model
     searcher = team.new_searcher()
-    if learning and team.options.learning is None and model.restart is None:
+    if team.enumerates:
+        searcher.enumerate()
+    elif learning and team.options.learning is None and model.restart is None:
         team.add_task(_unlearned_twin(team, searcher.search))
     branching = searcher.branching(model.phases, learning=learning)
-    if team.enumerates:
-        shown = [variable for output in model.outputs for variable in output.variables]
-        searcher.search.enumerates = True
-        searcher.search.shown = 4 * ints(shown if model.outputs else range(len(model.lower)))
     searcher.begin(branching, learning=learning)
     # Without nogoods, a restart would find the same solutions again.
     for failures in run_lengths(None if team.enumerates else model.restart, learning=learning):
@@ -93,9 +94,10 @@ def free_search(
     searcher.search.decay = (0.95, 0.85, 0.99)[variant % 3]
     searcher.begin(plain, learning=team.learning)
     generator = random.Random(team.options.seed + variant)
+    scouting = scouting_runs(searcher, generator, learning=team.learning)
     record, fruitful = team.cost, 0
     lengths = run_lengths(team.model.restart or _FREE_RESTART, learning=team.learning)
-    for turn, failures in enumerate(lengths):
+    for turn, failures in enumerate(chain([_GLANCE], lengths)):
         if team.cost < record or team.best is None:
             record, fruitful = team.cost, turn
         period = 2 if turn < 2 * fruitful + 10 else 8
@@ -103,7 +105,8 @@ def free_search(
         # Luby's long runs come at regular turns, so chance spreads them over the styles.
         if generator.randrange(period) == 0 and turn > 0:
             runs = [(generator.choice(informed[1:] or informed), None), (plain, team.best)]
-        for branching, guide in runs[1:] if variant % 2 and turn % 4 != 3 else runs:
+        runs = runs[1:] if variant % 2 and turn % 4 != 3 else runs
+        for branching, guide in chain(runs, takewhile(lambda _: team.best is None, next(scouting))):
             searcher.follow(guide)
             searcher.restart(branching)
             yield from _run(team, searcher, failures, is_free=True)

@@ -11,6 +11,7 @@ from fzn_solver.model.problem import Model
 from fzn_solver.native.types import Ints, ints, zeros
 from fzn_solver.search.cost_terms import cost_terms
 from fzn_solver.search.links import Links, find_links, walk_links
+from fzn_solver.search.preferences import decision_variables
 
 
 class Grouping(NamedTuple):
@@ -61,14 +62,13 @@ class _Chooser:
 
 def _pools(model: Model, groupings: Sequence[Grouping], is_open: np.ndarray) -> list[Ints]:
     """The sets of variables that may each determine a solution."""
-    own = (variable for variable in range(len(model.lower)) if variable not in model.auxiliary)
     candidates = [
         [member for grouping in groupings for member in grouping.members],
         model.phases[0].variables if model.phases else [],
         [variable for phase in model.phases for variable in phase.variables],
     ]
     if not model.phases:
-        candidates.append(list(own))
+        candidates.append(decision_variables(model))
     pools: dict[frozenset[int], Ints] = {}
     for variables in candidates:
         pool = [

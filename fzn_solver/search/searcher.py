@@ -13,7 +13,7 @@ from fzn_solver.native.functions import function_address
 from fzn_solver.native.intrinsics import INFINITY
 from fzn_solver.native.randomness import random_state
 from fzn_solver.native.types import Ints, Struct, ints, reference_words, zeros
-from fzn_solver.search.preferences import closing_phases, preferred_values
+from fzn_solver.search.preferences import closing_phases, preferred_values, shown_variables
 from fzn_solver.search.progress import Statistics
 from fzn_solver.search.state import EXHAUSTED, HALTED, OVERFLOWED, Search
 from fzn_solver.search.tree import assume, explore, restart, return_to_root
@@ -80,22 +80,34 @@ class Searcher:
         search.degrees = np.bincount(engine.scopes >> 2, minlength=count).astype(np.int64)
         search.weights = search.degrees + 1
         # Before any conflict, the model's own variables come first, in their order.
-        is_own = np.arange(count) < len(self.model.lower)
-        is_own[list(self.model.auxiliary)] = False
-        search.heap = np.argsort(~is_own, kind="stable").astype(np.int32)
+        # The objective comes last: deciding it would ask for an optimum straight away.
+        ranks = (np.arange(count) >= len(self.model.lower)).astype(np.int8)
+        ranks[list(self.model.auxiliary)] = 1
+        ranks[search.cost >> 2] = 2
+        search.heap = np.argsort(ranks, kind="stable").astype(np.int32)
         search.heap_size = count
         search.heap_place = np.argsort(search.heap).astype(np.int32)
         search.activity = (count - search.heap_place).astype(np.float64) * (1e-6 / count)
         search.increment, search.decay = 1.0, 0.95
         search.recent = np.full(3 * count, -4, np.int64)
+        search.tried = zeros(3 * count)
         search.saved = preferred_values(self.model, engine.domains)
         search.guide = search.saved.copy()
+
+    def enumerate(self) -> None:
+        """Makes `explore` go on from each solution, to those that print differently."""
+        shown = ints(sorted(shown_variables(self.model)))
+        self.search.enumerates = True
+        self.search.shown = 4 * shown
+        self.search.is_shown = np.zeros(len(self.search.saved), np.uint8)
+        self.search.is_shown[shown] = True
 
     def branching(
         self, phases: Sequence[Phase] = (), brancher: Brancher | None = None, *, learning: bool
     ) -> Branching:
         if not learning:
-            phases = [*phases, *closing_phases(self.model, len(self.search.saved))]
+            count = len(self.search.saved)
+            phases = [*phases, *closing_phases(self.model, count, self.search.enumerates)]
         words, order = [], []
         for phase in phases:
             order += phase.variables

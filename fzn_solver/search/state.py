@@ -1,6 +1,6 @@
 """The memory of a compiled search. Arrays said to be by variable are indexed by `x >> 2`."""
 
-from fzn_solver.native.types import Floats, Int32s, Ints, Struct
+from fzn_solver.native.types import Bytes, Floats, Int32s, Ints, Struct
 
 # Why a search returns.
 SOLUTION, EXHAUSTED, PAUSED, OUT_OF_CONFLICTS, HALTED, OVERFLOWED = range(6)
@@ -22,6 +22,8 @@ class Search(Struct):
     probe: int  # A daring ceiling, tried as the first decision.
     enumerates: bool
     shown: Ints  # When enumerating: the variables that tell solutions apart.
+    is_shown: Bytes  # By variable.
+    solutions: int
     is_at_solution: bool
     is_in_conflict: bool
 
@@ -36,6 +38,7 @@ class Search(Struct):
     weights: Ints  # By variable: its degree, plus the failures that it took part in.
     degrees: Ints
     counts_failures: bool
+    tried: Ints  # By variable, three words: its last single value, how many failed, and when.
 
     activity: Floats  # By variable.
     increment: float
@@ -49,7 +52,7 @@ class Search(Struct):
     guide: Ints  # By variable: the values to prefer, in phases too.
     is_guided: bool
 
-    model_words: int  # Of `clauses`, before any was learned.
+    model_words: int  # Of `clauses`: those that were not learned.
     next_deletion: int  # Comes at this conflict, or when `clauses` passes `most_words`.
     most_words: int
     deleted: int

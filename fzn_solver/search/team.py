@@ -9,6 +9,7 @@ The team always minimises: the cost is the objective, negated for `maximize`.
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,8 @@ from fzn_solver.native.intrinsics import INFINITY
 from fzn_solver.native.types import Ints
 from fzn_solver.options import Options
 from fzn_solver.propagators.registry import post_model
+from fzn_solver.search.cost_cuts import cost_cuts
+from fzn_solver.search.preferences import hides_decisions
 from fzn_solver.search.progress import Progress, Status
 from fzn_solver.search.searcher import Brancher, Branching, Searcher
 from fzn_solver.search.state import EXHAUSTED, OVERFLOWED, PAUSED, SOLUTION
@@ -74,8 +77,14 @@ class Team:
 
     @property
     def learning(self) -> bool:
-        """Enumeration would keep a nogood for each solution, so it learns only if told to."""
-        return not self.enumerates if self.options.learning is None else self.options.learning
+        """Enumeration keeps a nogood for each solution if it learns, so it avoids that."""
+        if self.options.learning is not None:
+            return self.options.learning
+        return not self.enumerates or hides_decisions(self.model)
+
+    @cached_property
+    def _cost_cuts(self) -> Model:
+        return cost_cuts(self.model)
 
     def add_task(self, steps: Iterator[int]) -> None:
         """A task that another adds starts level with it once its turn is paid for.
@@ -88,6 +97,7 @@ class Team:
         """An engine of the model, and of what `post_more` adds. Call it from inside a task."""
         builder = Builder(self.model.lower, self.model.upper, self.options)
         post_model(builder, self.model)
+        post_model(builder, self._cost_cuts)
         if post_more:
             post_more(builder)
         engine = builder.build(self.progress.stop, self.progress.on_exhausted)

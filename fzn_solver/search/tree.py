@@ -11,12 +11,13 @@ from fzn_solver.engine.clauses import (
 )
 from fzn_solver.engine.domains import lower, opposite_value, upper
 from fzn_solver.engine.propagation import CONFLICT, FIXPOINT, backtrack, decide, impose, propagate
-from fzn_solver.engine.state import ALL_DECISIONS, CLAUSE, GIVEN, LEVEL, Engine
+from fzn_solver.engine.state import ALL_DECISIONS, CLAUSE, GIVEN, Engine
 from fzn_solver.engine.trail import level_decision, open_level
 from fzn_solver.native.functions import compiled, entry, inline
 from fzn_solver.native.intrinsics import call_address
 from fzn_solver.native.types import Ints
 from fzn_solver.search.activity import bump_blamed, choose_by_activity, release_variables
+from fzn_solver.search.enumeration import block_solution, last_shown_level, may_recur
 from fzn_solver.search.phases import choose_in_phases, count_failure
 from fzn_solver.search.state import (
     DECIDED,
@@ -70,7 +71,7 @@ def _backjump(engine: Engine, search: Search) -> bool:
     engine.cause = GIVEN
     clause = 0
     if engine.nogood_size > 2:
-        glue = PERMANENT if search.is_at_solution else glue
+        glue = PERMANENT if search.is_at_solution and engine.conflict_cause != CLAUSE else glue
         clause = add_clause(engine, engine.nogood[: engine.nogood_size], glue)
         engine.cause = CLAUSE
     search.is_in_conflict = not enforce(engine, engine.nogood[0], engine.nogood[1], clause)
@@ -99,13 +100,13 @@ def _flip_decision(engine: Engine, search: Search) -> None:
 @compiled
 def _leave_solution(engine: Engine, search: Search) -> None:
     """Rules out the solution just shown, with all that differ from it only where none can see."""
-    latest = -1
-    for x in search.shown:
-        latest = max(latest, engine.last_entry[x], engine.last_entry[x ^ 1])
-    level = engine.base_level if latest < 0 else engine.trail[latest + LEVEL]
-    _retreat(engine, search, level)
+    _retreat(engine, search, last_shown_level(engine, search))
     engine.cause = ALL_DECISIONS
-    search.is_in_conflict = not fail(engine, 0)
+    clause = 0
+    if may_recur(engine, search):
+        clause = block_solution(engine, search)
+        engine.cause = CLAUSE
+    search.is_in_conflict = not fail(engine, clause)
 
 
 @inline
@@ -176,6 +177,7 @@ def explore(engine: Engine, search: Search, work_limit: int, failure_limit: int)
         action = _choose(engine, search)
         if action == NOTHING:
             search.is_at_solution = True
+            search.solutions += 1
             return SOLUTION
         search.is_in_conflict = action == FAILED
         if action == DECIDED:

@@ -135,12 +135,12 @@ def _cost_fault(answer, known, has_ended):
 
 
 def _enumeration_fault(answer, known, has_ended):
-    found, expected = Counter(answer.rows), Counter(known.rows)
-    if has_ended and (lost := expected.keys() - found.keys()):
+    found, expected = Counter(answer.rows), set(known.rows)
+    if has_ended and (lost := expected - found.keys()):
         return f"lost {len(lost)} of {len(expected)} solutions, such as {min(lost)}"
-    if known.is_complete and (extra := found.keys() - expected.keys()):
+    if known.is_complete and (extra := found.keys() - expected):
         return f"false solution: {min(extra)}"
-    if known.is_exact and (repeated := found - expected):
+    if repeated := [row for row, count in found.items() if count > 1]:
         return f"repeated solution: {min(repeated)}"
     if answer.is_complete and known.rows_beyond_64_bits:
         return "complete, though some solutions need more than 64 bits"
