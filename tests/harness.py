@@ -14,6 +14,8 @@ from itertools import product
 from fzn_solver.engine import state
 from fzn_solver.engine.builder import Builder, opposite_fact
 from fzn_solver.engine.explanation import explain_conflict, explain_entry
+from fzn_solver.engine.gaps import GAP_WORDS
+from fzn_solver.engine.pages import PAGE_WORDS
 from fzn_solver.engine.propagation import (
     FIXPOINT,
     backtrack,
@@ -105,12 +107,16 @@ class Probe:
 
     def is_hole(self, number, value):
         engine = self.engine
-        base, hole = engine.domains[4 * number + 2 : 4 * number + 4].tolist()
+        base = int(engine.domains[4 * number + state.BIT_BASE])
         if base != state.NO_BITS:
             return int(engine.hole_bits[(base + value) >> 6]) >> ((base + value) & 63) & 1 == 1
-        while hole != state.NOWHERE and engine.hole_chain[hole + state.HOLE_VALUE] != value:
-            hole = engine.hole_chain[hole + state.HOLE_NEXT]
-        return hole != state.NOWHERE
+        start, end = engine.gap_spans[2 * number : 2 * number + 2].tolist()
+        gaps = engine.gaps[start:end].reshape(-1, GAP_WORDS).tolist()
+        pages = engine.pages[PAGE_WORDS : engine.pages_size].reshape(-1, PAGE_WORDS).tolist()
+        return any(first <= value <= last for first, last, _ in gaps) or any(
+            (x, block) == (4 * number, value >> 6) and bits >> (value & 63) & 1
+            for bits, block, x, *_ in pages
+        )
 
     def domains(self):
         """The values of each given variable; only the two bounds of a wide one."""

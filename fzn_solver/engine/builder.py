@@ -1,20 +1,27 @@
 """Collects variables, clauses and propagators in Python, and lays them out as an engine."""
 
+import mmap
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from itertools import chain
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from fzn_solver.engine import state
+from fzn_solver.engine.gaps import GAP_WORDS
 from fzn_solver.engine.growth import GROWABLE, attach_growth
-from fzn_solver.engine.propagation import load_clauses, schedule_all
+from fzn_solver.engine.pages import PAGE_WORDS
+from fzn_solver.engine.propagation import load_clauses, load_gaps, schedule_all
 from fzn_solver.engine.state import CHEAP, DIFFERENT, EQUAL, NO_BITS, NOWHERE, Engine
 from fzn_solver.errors import StowError
 from fzn_solver.native.functions import function_address
-from fzn_solver.native.types import Ints, Struct, address_of, ints, zeros
+from fzn_solver.native.types import Ints, Struct, address_of, ints
+
+Gaps: TypeAlias = Sequence[tuple[int, int]]  # Sorted (first, last) pairs that do not touch.
 
 WIDEST_BITSET = 1 << 16
 _MOST_HOLE_WORDS = 1 << 21
+_HUGE_PAGE = 1 << 21
 _RUN_COST = 25
 
 
@@ -60,6 +67,7 @@ class Builder:
         self.bounds = self._lower, self._upper  # By variable number, to read in bulk.
         self.shared: dict[Any, Any] = {}  # What several posts have in common, by their own keys.
         self._constants: dict[int, int] = {}
+        self._gaps: dict[int, Gaps] = {}
         self._clauses: list[int] = []
         self._kinds: dict[Propagator, int] = {}
         self._records: list[int] = []  # (kind, data start or address, data length, scope end)
@@ -95,6 +103,12 @@ class Builder:
             self.add_clause()
         else:
             self._lower[x >> 2], self._upper[x >> 2] = lower, upper
+
+    def exclude(self, x: int, gaps: Gaps) -> None:
+        """Takes runs of finite values from a plain variable. Their widths cost nothing."""
+        known = self._gaps.get(x)
+        if gaps and known != gaps:
+            self._gaps[x] = gaps if known is None else _union(known, gaps)
 
     def add_clause(self, *facts: tuple[int, int]) -> None:
         """Requires one of the facts to hold."""
@@ -140,14 +154,16 @@ class Builder:
         lower, upper = ints(self._lower), ints(self._upper)
         if (lower > upper).any():
             return None
-        engine = Engine(stop=stop, watch_lists_size=1)
+        engine = Engine(stop=stop, watch_lists_size=1, pages_size=PAGE_WORDS)
         for name in GROWABLE:
             setattr(engine, name, np.zeros(1024, Engine._fields[name].element))
         _lay_out_domains(engine, lower, upper)
+        _lay_out_gaps(engine, self._gaps)
         self._lay_out_propagators(engine)
         engine._held["builder"] = (self.held, attach_growth(engine, on_exhausted))
         schedule_all(engine)
-        is_consistent = load_clauses(engine, ints(self._clauses))
+        is_consistent = load_gaps(engine, ints(list(self._gaps)))
+        is_consistent = is_consistent and load_clauses(engine, ints(self._clauses))
         if engine.overflowed:
             raise StowError("integer overflow: the model needs a value beyond 64 bits")
         return engine if is_consistent else None
@@ -193,6 +209,46 @@ class Builder:
         engine.first_subscriber = counts.cumsum().astype(np.int32)
 
 
+def _union(left: Gaps, right: Gaps) -> Gaps:
+    merged: list[tuple[int, int]] = []
+    for first, last in sorted([*left, *right]):
+        if merged and first <= merged[-1][1] + 1:
+            merged[-1] = merged[-1][0], max(merged[-1][1], last)
+        else:
+            merged.append((first, last))
+    return tuple(merged)
+
+
+def _lay_out_gaps(engine: Engine, gaps_of: dict[int, Gaps]) -> None:
+    pairs: list[tuple[int, int]] = []
+    spans: dict[int, tuple[int, int]] = {}  # By the identity of a list, which many may share.
+    for gaps in gaps_of.values():
+        if id(gaps) not in spans:
+            spans[id(gaps)] = GAP_WORDS * len(pairs), GAP_WORDS * (len(pairs) + len(gaps))
+            pairs += gaps
+    firsts, lasts = ints([*chain.from_iterable(pairs), 0, 0]).reshape(-1, 2).T
+    sizes = lasts - firsts + 1
+    engine.gaps = np.stack([firsts, lasts, sizes.cumsum() - sizes], axis=1).ravel()
+    variables = ints(list(gaps_of))
+    by_variable = np.zeros((len(engine.domains) // 4, 2), np.int32)
+    by_variable[variables >> 2] = ints([spans[id(gaps)] for gaps in gaps_of.values()]).reshape(
+        -1, 2
+    )
+    engine.gap_spans = by_variable.ravel()
+    engine.domains[variables + state.NEWEST_PAGE] = 0
+
+
+def _untouched_zeros(length: int, element: Any) -> Any:
+    """For an array that is written sparsely. NumPy would ask for huge pages, and clear them all."""
+    size = length * np.dtype(element).itemsize
+    if size < _HUGE_PAGE:
+        return np.zeros(length, element)
+    try:
+        return np.frombuffer(mmap.mmap(-1, size, access=mmap.ACCESS_COPY), element)
+    except OSError as error:
+        raise MemoryError from error
+
+
 def _lay_out_domains(engine: Engine, lower: Ints, upper: Ints) -> None:
     is_modest = (lower > -(1 << 61)) & (upper < 1 << 61)
     widths = np.where(is_modest, upper - lower + 1, 0)
@@ -201,11 +257,11 @@ def _lay_out_domains(engine: Engine, lower: Ints, upper: Ints) -> None:
         narrowest_first = np.argsort(words, kind="stable")
         words[narrowest_first[words[narrowest_first].cumsum() > _MOST_HOLE_WORDS]] = 0
     bases = np.where(words > 0, 64 * (words.cumsum() - words) - lower, NO_BITS)
-    engine.domains = np.stack([lower, -upper, bases, np.full_like(lower, NOWHERE)], axis=1).ravel()
+    engine.domains = np.stack([lower, -upper, bases, np.where(words, 0, NOWHERE)], axis=1).ravel()
     engine.initial = engine.domains.copy()
     engine.root = engine.domains.copy()
-    engine.hole_bits = zeros(int(words.sum()))
-    engine.hole_positions = np.zeros(64 * len(engine.hole_bits), np.int32)
+    engine.hole_bits = _untouched_zeros(int(words.sum()), np.int64)
+    engine.hole_positions = _untouched_zeros(64 * len(engine.hole_bits), np.int32)
     engine.last_entry = np.full(len(engine.domains), NOWHERE, np.int32)
     engine.first_watch_list = np.zeros(len(engine.domains), np.int32)
     engine.nogood_slot = np.zeros(len(engine.domains), np.int32)

@@ -19,7 +19,7 @@ from fzn_solver.engine.state import (
     EQUAL,
     FAILURE,
     HOLES,
-    LAST_HOLE,
+    NEWEST_PAGE,
     NO_BITS,
     NOWHERE,
     RETIRED,
@@ -63,7 +63,8 @@ def _raise_bound(engine: Engine, x: int, value: int, cause: int, detail: int) ->
     reached = value
     plain = x & ~1
     if value < high and (
-        engine.domains[plain + BIT_BASE] != NO_BITS or engine.domains[plain + LAST_HOLE] != NOWHERE
+        engine.domains[plain + BIT_BASE] != NO_BITS
+        or engine.domains[plain + NEWEST_PAGE] != NOWHERE
     ):
         reached = skip_holes(engine, x, value)
     if reached == INFINITY:

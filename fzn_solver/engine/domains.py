@@ -1,24 +1,33 @@
 """Reads domains. A bound of INFINITY is no bound, and nothing may be derived from it."""
 
+from fzn_solver.engine.gaps import wrapping_difference
+from fzn_solver.engine.sparse import (
+    count_sparse_holes,
+    is_sparse_hole,
+    skip_downwards,
+    skip_upwards,
+    sparse_hole_word,
+)
 from fzn_solver.engine.state import (
     BIT_BASE,
     DIFFERENT,
     EQUAL,
-    HOLE_NEXT,
-    HOLE_VALUE,
-    LAST_HOLE,
+    NEWEST_PAGE,
     NO_BITS,
     NOWHERE,
+    USED_CHUNKS,
     Engine,
 )
 from fzn_solver.native.functions import compiled, inline
 from fzn_solver.native.intrinsics import (
+    INFINITY,
     count_bits,
     highest_bit,
     lowest_bit,
-    saturating_add,
     shift_right,
 )
+
+CHUNK = 1024  # The values that one bit of USED_CHUNKS stands for.
 
 
 @inline
@@ -38,24 +47,31 @@ def is_fixed(engine: Engine, x: int) -> bool:
 
 @inline
 def has_bits(engine: Engine, x: int) -> bool:
-    """Whether holes are cheap. Without bits, each hole slows every later look at the domain."""
     return engine.domains[x + BIT_BASE] != NO_BITS
 
 
 @inline
-def chained_hole(engine: Engine, x: int, value: int) -> int:
-    hole = engine.domains[x + LAST_HOLE]
-    while hole != NOWHERE and engine.hole_chain[hole + HOLE_VALUE] != value:
-        hole = engine.hole_chain[hole + HOLE_NEXT]
-    return hole
+def chunk_bit(index: int) -> int:
+    """The bit of USED_CHUNKS that stands for a word of `hole_bits`."""
+    return 1 << ((index >> 4) & 63)
+
+
+@inline
+def may_have_holes(engine: Engine, x: int, first: int, last: int) -> bool:
+    """A quick test, for up to CHUNK values."""
+    base = engine.domains[x + BIT_BASE]
+    if base == NO_BITS:
+        return engine.domains[x + NEWEST_PAGE] != NOWHERE
+    chunks = chunk_bit((base + first) >> 6) | chunk_bit((base + last) >> 6)
+    return engine.domains[x + USED_CHUNKS] & chunks != 0
 
 
 @inline
 def is_hole(engine: Engine, x: int, value: int) -> bool:
-    """Whether a value within the initial bounds has been removed by itself."""
+    """Whether a value within the initial bounds lies in a gap or was removed by itself."""
     base = engine.domains[x + BIT_BASE]
     if base == NO_BITS:
-        return chained_hole(engine, x, value) != NOWHERE
+        return engine.domains[x + NEWEST_PAGE] != NOWHERE and is_sparse_hole(engine, x, value)
     bit = base + value
     return (engine.hole_bits[bit >> 6] >> (bit & 63)) & 1 != 0
 
@@ -71,9 +87,9 @@ def skip_holes(engine: Engine, x: int, value: int) -> int:
     plain = x & ~1
     base = engine.domains[plain + BIT_BASE]
     if base == NO_BITS:
-        while chained_hole(engine, plain, -value if x & 1 else value) != NOWHERE:
-            value += 1
-        return value
+        if engine.domains[plain + NEWEST_PAGE] == NOWHERE:
+            return value
+        return -skip_downwards(engine, plain, -value) if x & 1 else skip_upwards(engine, x, value)
     bit = base - value if x & 1 else base + value
     index = bit >> 6
     if x & 1:
@@ -97,26 +113,46 @@ def next_value(engine: Engine, x: int, value: int) -> int:
     return value + 1 if value >= upper(engine, x) else skip_holes(engine, x, value + 1)
 
 
-@compiled
-def domain_size(engine: Engine, x: int) -> int:
-    """The number of values, or INFINITY if that is less."""
-    low = lower(engine, x)
-    high = upper(engine, x)
-    size = saturating_add(saturating_add(high, -low), 1)
+@inline
+def hole_word(engine: Engine, x: int, first: int, last: int) -> int:
+    """Bit k says whether first + k is a hole, for up to 64 values within the initial bounds.
+
+    Higher bits mean nothing.
+    """
     base = engine.domains[x + BIT_BASE]
     if base == NO_BITS:
-        hole = engine.domains[x + LAST_HOLE]
-        while hole != NOWHERE:
-            size -= low < engine.hole_chain[hole + HOLE_VALUE] < high
-            hole = engine.hole_chain[hole + HOLE_NEXT]
-        return size
-    index = (base + low) >> 6
-    word = engine.hole_bits[index] & (-1 << ((base + low) & 63))
-    while index < (base + high) >> 6:
+        is_whole = engine.domains[x + NEWEST_PAGE] == NOWHERE
+        return 0 if is_whole else sparse_hole_word(engine, x, first, last)
+    bit = base + first
+    holes = shift_right(engine.hole_bits[bit >> 6], bit & 63)
+    if (base + last) >> 6 != bit >> 6:
+        holes |= engine.hole_bits[(bit >> 6) + 1] << (64 - (bit & 63))
+    return holes
+
+
+@compiled
+def count_values(engine: Engine, x: int, first: int, last: int) -> int:
+    """The number of values in a span within the bounds, or INFINITY if that is less."""
+    size = wrapping_difference(last, first - 1)
+    base = engine.domains[x + BIT_BASE]
+    if base == NO_BITS:
+        if engine.domains[x + NEWEST_PAGE] != NOWHERE:
+            size = wrapping_difference(size, count_sparse_holes(engine, x, first, last))
+        return size if size >= 0 else INFINITY
+    index, last_index = (base + first) >> 6, (base + last) >> 6
+    word = engine.hole_bits[index] & (-1 << ((base + first) & 63))
+    while index < last_index:
         size -= count_bits(word)
         index += 1
+        while index < last_index and engine.domains[x + USED_CHUNKS] & chunk_bit(index) == 0:
+            index = min((index | 15) + 1, last_index)
         word = engine.hole_bits[index]
-    return size - count_bits(word & shift_right(-1, 63 - ((base + high) & 63)))
+    return size - count_bits(word & shift_right(-1, 63 - ((base + last) & 63)))
+
+
+@inline
+def domain_size(engine: Engine, x: int) -> int:
+    return count_values(engine, x, lower(engine, x), upper(engine, x))
 
 
 @inline

@@ -14,7 +14,7 @@ GROWABLE = (
     "trail",
     "cells",
     "levels",
-    "hole_chain",
+    "pages",
     "reason",
     "clauses",
     "watchers",
@@ -22,6 +22,8 @@ GROWABLE = (
     "marks",
     "marked",
     "nogood",
+    "page_buckets",
+    "page_positions",
 )
 _LONGEST = (1 << 31) - 1  # Offsets into these arrays are stored in 32 bits.
 _CALLBACK = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64, ctypes.c_int64)

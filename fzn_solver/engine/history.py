@@ -5,16 +5,13 @@ just before that change, and every fact given to `because` must have held by the
 be asked for with a weaker value than was set.
 """
 
-from fzn_solver.engine.domains import chained_hole, contains, is_hole, literal_value, lower
+from fzn_solver.engine.domains import contains, is_hole, literal_value, lower
+from fzn_solver.engine.pages import BITS, BLOCK, find_page, next_page, page_bits, position_index
 from fzn_solver.engine.state import (
     BIT_BASE,
     DIFFERENT,
     EQUAL,
     GROW_REASON,
-    HOLE_NEXT,
-    HOLE_POSITION,
-    HOLE_VALUE,
-    LAST_HOLE,
     LINK,
     NO_BITS,
     NOWHERE,
@@ -47,7 +44,10 @@ def removal_position(engine: Engine, x: int, value: int) -> int:
     if is_hole(engine, x, value):
         base = engine.domains[x + BIT_BASE]
         if base == NO_BITS:
-            return engine.hole_chain[chained_hole(engine, x, value) + HOLE_POSITION]
+            page = find_page(engine, x, value >> 6)
+            if (engine.pages[page + BITS] >> (value & 63)) & 1 == 0:
+                return NOWHERE  # It lies in a gap.
+            return engine.page_positions[position_index(page, value)] - 1
         return engine.hole_positions[base + value] - 1
     if value < lower(engine, x):
         return bound_position(engine, x, value + 1)
@@ -104,12 +104,15 @@ def because_holes(engine: Engine, x: int, first: int, last: int) -> None:
     """Names the holes that x had in first..last, a span within its initial bounds."""
     base = engine.domains[x + BIT_BASE]
     if base == NO_BITS:
-        hole = engine.domains[x + LAST_HOLE]
-        while hole != NOWHERE:
-            value = engine.hole_chain[hole + HOLE_VALUE]
-            if first <= value <= last and engine.hole_chain[hole + HOLE_POSITION] < engine.moment:
-                because(engine, x + DIFFERENT, value)
-            hole = engine.hole_chain[hole + HOLE_NEXT]
+        page = next_page(engine, x, first, last, 0)
+        while page != 0:
+            word = page_bits(engine, page, first, last)
+            while word != 0:
+                value = 64 * engine.pages[page + BLOCK] + lowest_bit(word)
+                word ^= 1 << (value & 63)
+                if 0 < engine.page_positions[position_index(page, value)] <= engine.moment:
+                    because(engine, x + DIFFERENT, value)
+            page = next_page(engine, x, first, last, page)
         return
     for index in range((base + first) >> 6, ((base + last) >> 6) + 1):
         word = engine.hole_bits[index]

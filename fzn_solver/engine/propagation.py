@@ -2,8 +2,18 @@
 
 from fzn_solver.engine.changes import enforce
 from fzn_solver.engine.clauses import PERMANENT, add_clause, wake_clauses
-from fzn_solver.engine.domains import holds, is_refuted
+from fzn_solver.engine.domains import chunk_bit, has_bits, holds, is_refuted, lower, upper
+from fzn_solver.engine.gaps import (
+    GAP_FIRST,
+    GAP_LAST,
+    GAP_WORDS,
+    NO_GAP,
+    gap_at,
+    gaps_end,
+    gaps_start,
+)
 from fzn_solver.engine.state import (
+    BIT_BASE,
     COST,
     DATA,
     DATA_LENGTH,
@@ -27,6 +37,7 @@ from fzn_solver.engine.state import (
     QUEUED,
     RETIRED,
     STATUS,
+    USED_CHUNKS,
     VALUE,
     Engine,
 )
@@ -38,7 +49,7 @@ from fzn_solver.engine.trail import (
     undo_levels,
 )
 from fzn_solver.native.functions import compiled, entry, inline
-from fzn_solver.native.intrinsics import call_address, read_shared
+from fzn_solver.native.intrinsics import call_address, read_shared, shift_right
 from fzn_solver.native.types import Ints
 
 CONFLICT, FIXPOINT, HALTED = range(3)
@@ -190,6 +201,35 @@ def load_clauses(engine: Engine, words: Ints) -> bool:
         if not _add_root_clause(engine, words[start + 1 : end]):
             return False
         start = end
+    return True
+
+
+@compiled
+def _copy_gaps_to_bits(engine: Engine, x: int) -> None:
+    base = engine.domains[x + BIT_BASE]
+    for gap in range(gaps_start(engine, x), gaps_end(engine, x), GAP_WORDS):
+        first = max(engine.gaps[gap + GAP_FIRST], lower(engine, x))
+        last = min(engine.gaps[gap + GAP_LAST], upper(engine, x))
+        while first <= last:
+            bit = base + first
+            count = min(last - first + 1, 64 - (bit & 63))
+            engine.hole_bits[bit >> 6] |= shift_right(-1, 64 - count) << (bit & 63)
+            engine.domains[x + USED_CHUNKS] |= chunk_bit(bit >> 6)
+            first += count
+
+
+@entry
+def load_gaps(engine: Engine, variables: Ints) -> bool:
+    """Before anything else changes these variables: makes holes of their gaps."""
+    for x in variables:
+        if has_bits(engine, x):
+            _copy_gaps_to_bits(engine, x)
+        gap = gap_at(engine, x, lower(engine, x))
+        if gap != NO_GAP and not impose(engine, x, engine.gaps[gap + GAP_LAST] + 1):
+            return False
+        gap = gap_at(engine, x, upper(engine, x))
+        if gap != NO_GAP and not impose(engine, x ^ 1, 1 - engine.gaps[gap + GAP_FIRST]):
+            return False
     return True
 
 

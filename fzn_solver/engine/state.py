@@ -20,9 +20,9 @@ NOWHERE = -1  # The trail position of a fact that holds at the root.
 
 # `domains[x]` is the lower bound of x and `domains[x + 1]` that of -x. Then come:
 BIT_BASE = 2  # Added to a value, the index of its bit in `hole_bits`; or NO_BITS.
-LAST_HOLE = 3  # Without bits, the newest record in `hole_chain`; or NOWHERE.
+NEWEST_PAGE = 3  # Without bits: a page; zero if there are only gaps; NOWHERE if neither.
+USED_CHUNKS = 3  # With bits: bit k is set once a word 16k to 16k + 15, modulo 1024, had a hole.
 NO_BITS = INFINITY
-HOLE_VALUE, HOLE_NEXT, HOLE_POSITION, HOLE_WORDS = 0, 1, 2, 3
 
 # A trail entry. LINK is the previous entry with the same head.
 HEAD, VALUE, PREVIOUS, CAUSE, DETAIL, LINK, LEVEL, FIXES, ENTRY_WORDS = range(9)
@@ -45,16 +45,21 @@ IDLE, QUEUED, RETIRED = range(3)
 CHEAP, MEDIUM, DEAR, LAST, PRIORITIES = range(5)
 
 # The arrays that grow on demand, in the order of `growth.GROWABLE`.
-GROW_TRAIL, GROW_CELLS, GROW_LEVELS, GROW_HOLES, GROW_REASON = range(5)
+GROW_TRAIL, GROW_CELLS, GROW_LEVELS, GROW_PAGES, GROW_REASON = range(5)
 GROW_CLAUSES, GROW_WATCHERS, GROW_WATCH_LISTS, GROW_MARKS, GROW_MARKED, GROW_NOGOOD = range(5, 11)
+GROW_PAGE_BUCKETS, GROW_PAGE_POSITIONS = range(11, 13)
 
 
 class Engine(Struct):
     domains: Ints
     hole_bits: Ints  # A set bit is a hole, so untouched pages cost nothing.
     hole_positions: Int32s  # By bit: one more than the trail position of the removal.
-    hole_chain: Ints
-    hole_chain_size: int
+    pages: Ints
+    pages_size: int
+    page_buckets: Int32s  # Its length is a power of two.
+    page_positions: Int32s  # As `hole_positions`.
+    gaps: Ints
+    gap_spans: Int32s  # By variable: where its gaps start and end; zeros if it has none.
     initial: Ints  # By head: the lower bound that the variable was made with.
     root: Ints  # By head: the lower bound at the root.
 

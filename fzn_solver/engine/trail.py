@@ -1,5 +1,7 @@
 """Records changes as facts with their causes, and takes them back."""
 
+from fzn_solver.engine.domains import chunk_bit
+from fzn_solver.engine.pages import add_hole, drop_hole, position_index
 from fzn_solver.engine.state import (
     ALL_DECISIONS,
     BIT_BASE,
@@ -10,15 +12,9 @@ from fzn_solver.engine.state import (
     ENTRY_WORDS,
     FIXES,
     GROW_CELLS,
-    GROW_HOLES,
     GROW_LEVELS,
     GROW_TRAIL,
     HEAD,
-    HOLE_NEXT,
-    HOLE_POSITION,
-    HOLE_VALUE,
-    HOLE_WORDS,
-    LAST_HOLE,
     LEVEL,
     LEVEL_CELLS,
     LEVEL_HEAD,
@@ -29,6 +25,7 @@ from fzn_solver.engine.state import (
     NO_BITS,
     NOWHERE,
     PREVIOUS,
+    USED_CHUNKS,
     VALUE,
     Engine,
     grow,
@@ -66,22 +63,19 @@ def record_bound(engine: Engine, x: int, value: int, cause: int, detail: int) ->
 
 @compiled
 def record_hole(engine: Engine, x: int, value: int, cause: int, detail: int) -> None:
+    """Without a bitset, the entry's PREVIOUS is the hole's page."""
     base = engine.domains[x + BIT_BASE]
-    hole = engine.hole_chain_size
-    position = record(engine, x + DIFFERENT, value, hole, cause, detail)
+    position = record(engine, x + DIFFERENT, value, 0, cause, detail)
     if base != NO_BITS:
         bit = base + value
         engine.hole_bits[bit >> 6] |= 1 << (bit & 63)
+        engine.domains[x + USED_CHUNKS] |= chunk_bit(bit >> 6)
         if engine.learning:
             engine.hole_positions[bit] = position + 1
         return
-    if hole + HOLE_WORDS > len(engine.hole_chain):
-        grow(engine, GROW_HOLES, hole + HOLE_WORDS)
-    engine.hole_chain[hole + HOLE_VALUE] = value
-    engine.hole_chain[hole + HOLE_NEXT] = engine.domains[x + LAST_HOLE]
-    engine.hole_chain[hole + HOLE_POSITION] = position
-    engine.domains[x + LAST_HOLE] = hole
-    engine.hole_chain_size = hole + HOLE_WORDS
+    page = add_hole(engine, x, value)
+    engine.trail[position + PREVIOUS] = page
+    engine.page_positions[position_index(page, value)] = position + 1
 
 
 @inline
@@ -134,8 +128,7 @@ def undo_entries(engine: Engine, size: int) -> None:
         elif head & 3 == DIFFERENT:
             x = head - DIFFERENT
             if engine.domains[x + BIT_BASE] == NO_BITS:
-                engine.hole_chain_size = entry[PREVIOUS]
-                engine.domains[x + LAST_HOLE] = engine.hole_chain[entry[PREVIOUS] + HOLE_NEXT]
+                drop_hole(engine, x, entry[PREVIOUS], entry[VALUE])
             else:
                 bit = engine.domains[x + BIT_BASE] + entry[VALUE]
                 engine.hole_bits[bit >> 6] &= ~(1 << (bit & 63))
@@ -165,7 +158,7 @@ def forget_root_entries(engine: Engine) -> None:
         elif head & 3 == DIFFERENT:
             base = engine.domains[head - DIFFERENT + BIT_BASE]
             if base == NO_BITS:
-                engine.hole_chain[entry[PREVIOUS] + HOLE_POSITION] = NOWHERE
+                engine.page_positions[position_index(entry[PREVIOUS], entry[VALUE])] = 0
             elif engine.hole_positions[base + entry[VALUE]] != 0:
                 engine.hole_positions[base + entry[VALUE]] = 0
     engine.trail_size = 0

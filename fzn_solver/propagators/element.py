@@ -1,12 +1,14 @@
 """result = array[index], counting from one.
 
-The index is domain consistent. So is the result, if the array is constant and the result has a
-bitset; otherwise it is bounds consistent until the index is fixed.
+The index is domain consistent. So is the result, if the array is constant and the values left
+are not far apart; otherwise it is bounds consistent until the index is fixed.
 """
 
-from fzn_solver.engine.builder import Builder, Propagator
+from itertools import pairwise
+
+from fzn_solver.engine.builder import Builder, Gaps, Propagator
 from fzn_solver.engine.changes import remove, retire, set_lower, set_upper
-from fzn_solver.engine.domains import contains, has_bits, is_fixed, lower, next_value, upper
+from fzn_solver.engine.domains import contains, is_fixed, lower, next_value, upper
 from fzn_solver.engine.history import (
     because,
     past_contains,
@@ -16,7 +18,7 @@ from fzn_solver.engine.history import (
 )
 from fzn_solver.engine.state import CAUSE, DIFFERENT, MEDIUM, Engine
 from fzn_solver.native.functions import compiled, entry, inline
-from fzn_solver.native.intrinsics import INFINITY, lowest_bit
+from fzn_solver.native.intrinsics import INFINITY, lowest_bit, saturating_add
 from fzn_solver.native.types import Ints, Struct, ints, zeros
 from fzn_solver.propagators.comparisons import post_sum_equal
 from fzn_solver.propagators.facts import is_constant
@@ -58,9 +60,10 @@ def _prune_result(engine: Engine, lookup: Lookup, low: int, high: int) -> bool:
         supported[bit >> 6] |= 1 << (bit & 63)
         place = next_value(engine, index, place)
     is_consistent = True
-    for first in range(low, high + 1, 64):
-        lost = value_bits(engine, result, first, high) & ~supported[(first - low) >> 6]
-        supported[(first - low) >> 6] = 0
+    for word in range(((high - low) >> 6) + 1):
+        first = low + 64 * word
+        lost = value_bits(engine, result, first, high) & ~supported[word]
+        supported[word] = 0
         while lost and is_consistent:
             is_consistent = remove(engine, result, first + lowest_bit(lost), _RESULT_PRUNED)
             lost ^= 1 << lowest_bit(lost)
@@ -88,7 +91,7 @@ def filter_lookup(engine: Engine, lookup: Lookup) -> bool:
         return False
     if low == high and index != result:
         return retire(engine)
-    if not has_bits(engine, result) or high - low >= _WIDEST_PRUNED_RESULT:
+    if saturating_add(high, -low) >= _WIDEST_PRUNED_RESULT:
         return True
     return _prune_result(engine, lookup, low, high)
 
@@ -188,20 +191,31 @@ ELEMENT = Propagator(filter_element, explain_element, notice_element)
 LONG_LOOKUP = LOOKUP._replace(priority=MEDIUM)
 LONG_ELEMENT = ELEMENT._replace(priority=MEDIUM)
 _LONGEST_CHEAP_ARRAY = 16
+_FEW_MISSING = 256
 
 
-def _shared_arrays(builder: Builder, values: list[int]) -> tuple[Ints, Ints]:
+def _wide_gaps(values: list[int]) -> Gaps:
+    """Between the values of a sparse array. The filter would have to remove those one by one."""
+    if not values or max(values) - min(values) < len(values) + _FEW_MISSING:
+        return ()
+    ordered = sorted(set(values))
+    return tuple((left + 1, right - 1) for left, right in pairwise(ordered) if left + 1 < right)
+
+
+def _shared_arrays(builder: Builder, values: list[int]) -> tuple[Ints, Gaps, Ints]:
     """Many lookups read one large array, which is converted once. All share their scratch."""
     if (Lookup, id(values)) not in builder.shared:
-        builder.shared[Lookup, id(values)] = ints([0, *values]), values
+        builder.shared[Lookup, id(values)] = ints([0, *values]), _wide_gaps(values), values
     if Lookup not in builder.shared:
         builder.shared[Lookup] = zeros(_WIDEST_PRUNED_RESULT // 64)
-    return builder.shared[Lookup, id(values)][0], builder.shared[Lookup]
+    array, gaps, _ = builder.shared[Lookup, id(values)]
+    return array, gaps, builder.shared[Lookup]
 
 
 def post_constant_element(builder: Builder, index: int, values: list[int], result: int) -> None:
     builder.restrict(index, 1, len(values))
-    array, scratch = _shared_arrays(builder, values)
+    array, gaps, scratch = _shared_arrays(builder, values)
+    builder.exclude(result, gaps)
     lookup = Lookup(index=index, result=result, cause=INFINITY, values=array, supported=scratch)
     kind = LOOKUP if len(values) <= _LONGEST_CHEAP_ARRAY else LONG_LOOKUP
     builder.add(kind, lookup, on_domain=(index, result))

@@ -1,6 +1,6 @@
 """if_equal -> x = y + offset, and if_unequal -> x != y + offset.
 
-Domain consistent where both have bitsets, and bounds consistent elsewhere.
+Domain consistent, except that only the bounds jump the gaps of two domains without a bitset.
 """
 
 from fzn_solver.engine.builder import Builder, Propagator

@@ -7,8 +7,8 @@ runs beside it and makes all three domain consistent, for a stride of up to 64.
 from collections.abc import Sequence
 
 from fzn_solver.engine.builder import Builder, Propagator
-from fzn_solver.engine.changes import remove, retire
-from fzn_solver.engine.domains import contains, has_bits, lower, upper
+from fzn_solver.engine.changes import remove
+from fzn_solver.engine.domains import contains, lower, upper
 from fzn_solver.engine.history import because, past_contains, past_lower, past_upper
 from fzn_solver.engine.state import DIFFERENT, MEDIUM, Engine
 from fzn_solver.native.functions import compiled, entry
@@ -34,8 +34,6 @@ def _remove_bits(engine: Engine, data: Ints, place: int, first: int, bits: int) 
 @entry
 def filter_grid(engine: Engine, data: Ints) -> bool:
     index, row, stride, first = data[_INDEX], data[_ROW], data[_STRIDE], data[_FIRST_COLUMN]
-    if not has_bits(engine, index):
-        return retire(engine)
     columns = clipped_bits(engine, data[_COLUMN], first, stride)
     supported = 0
     for value in range(lower(engine, row), upper(engine, row) + 1):

@@ -1,66 +1,17 @@
 """x is in a constant set: `set_in` as clauses, and the holes of declared domains.
 
-Narrow gaps lose each of their values. Across a wide gap only the bounds jump.
+A set that x must be in is exact. Under a condition, narrow gaps lose each of their values, and
+across a wide gap only the bounds jump.
 """
 
 from itertools import pairwise
 
-from fzn_solver.engine.builder import Builder, Propagator
-from fzn_solver.engine.changes import remove, retire, set_lower, set_upper
-from fzn_solver.engine.domains import has_bits, lower, upper
-from fzn_solver.engine.history import because
-from fzn_solver.engine.state import Engine
+from fzn_solver.engine.builder import Builder
 from fzn_solver.model.problem import Ranges
-from fzn_solver.native.functions import compiled, entry
 from fzn_solver.native.intrinsics import INFINITY
-from fzn_solver.native.types import Ints
 from fzn_solver.propagators.facts import at_least, at_most, different, equal, unless
 
 _FEW_VALUES = 16
-_MOST_HOLES = 1 << 14
-
-# The gaps are (first, last) pairs. A change's detail is the offset of its gap.
-_VARIABLE, _HOLE_COUNT, _GAPS = range(3)
-
-
-@compiled
-def _gap_reaching(data: Ints, value: int) -> int:
-    """The first gap that ends at `value` or later; or else the last."""
-    low, high = 0, (len(data) - _GAPS) // 2 - 1
-    while low < high:
-        middle = (low + high) >> 1
-        if data[_GAPS + 2 * middle + 1] < value:
-            low = middle + 1
-        else:
-            high = middle
-    return _GAPS + 2 * low
-
-
-@entry
-def filter_gaps(engine: Engine, data: Ints) -> bool:
-    x = data[_VARIABLE]
-    if engine.level == 0 and has_bits(engine, x) and data[_HOLE_COUNT] <= _MOST_HOLES:
-        for gap in range(_GAPS, len(data), 2):
-            for value in range(data[gap], data[gap + 1] + 1):
-                if not remove(engine, x, value, gap):
-                    return False
-        return retire(engine)
-    gap = _gap_reaching(data, lower(engine, x))
-    is_inside = data[gap] <= lower(engine, x) <= data[gap + 1]
-    if is_inside and not set_lower(engine, x, data[gap + 1] + 1, gap):
-        return False
-    gap = _gap_reaching(data, upper(engine, x))
-    is_inside = data[gap] <= upper(engine, x) <= data[gap + 1]
-    return not is_inside or set_upper(engine, x, data[gap] - 1, gap)
-
-
-@entry
-def explain_gaps(engine: Engine, data: Ints, head: int, value: int, detail: int) -> None:
-    if head & 2 == 0:
-        because(engine, head, -data[detail + 1] if head & 1 else data[detail])
-
-
-GAPS = Propagator(filter_gaps, explain_gaps)
 
 
 def _clip(ranges: Ranges, low: int, high: int) -> Ranges:
@@ -100,13 +51,7 @@ def post_domain(builder: Builder, x: int, ranges: Ranges) -> None:
         builder.add_clause(equal(x, ranges[0][0]))
         return
     builder.restrict(x, ranges[0][0], ranges[-1][1])
-    gaps = _gaps(ranges)
-    if _size(gaps) <= _FEW_VALUES:
-        for value in _values(gaps):
-            builder.add_clause(different(x, value))
-    else:
-        ends = [end for gap in gaps for end in gap]
-        builder.add(GAPS, [x, min(_size(gaps), INFINITY), *ends], on_bounds=[x])
+    builder.exclude(x, _gaps(ranges))
 
 
 def _post_inside(builder: Builder, x: int, ranges: Ranges, condition: int) -> None:

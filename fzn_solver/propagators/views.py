@@ -4,9 +4,20 @@
 """
 
 from fzn_solver.engine.changes import remove, set_lower, set_upper
-from fzn_solver.engine.domains import contains, has_bits, is_fixed, lower, upper
+from fzn_solver.engine.domains import (
+    CHUNK,
+    contains,
+    has_bits,
+    hole_word,
+    is_fixed,
+    lower,
+    may_have_holes,
+    skip_holes,
+    upper,
+)
 from fzn_solver.engine.history import because, because_holes, past_lower, past_upper
-from fzn_solver.engine.state import BIT_BASE, DIFFERENT, EQUAL, NO_BITS, Engine
+from fzn_solver.engine.pages import BLOCK, next_page, page_bits
+from fzn_solver.engine.state import DIFFERENT, EQUAL, Engine
 from fzn_solver.native.functions import compiled, inline
 from fzn_solver.native.intrinsics import INFINITY, lowest_bit, shift_right
 
@@ -51,19 +62,14 @@ def _reverse_bits(word: int) -> int:
 
 @compiled
 def value_bits(engine: Engine, x: int, first: int, last: int) -> int:
-    """Bit k is set unless first + k is a hole in the bitset, or is past `last`.
+    """Bit k is set unless first + k is a hole, or is past `last`.
 
     first..last must lie within the initial bounds.
     """
     count = min(last - first, 63) + 1
-    base = engine.domains[(x & ~1) + BIT_BASE]
     mask = shift_right(-1, 64 - count)
-    if base == NO_BITS:
-        return mask
-    bit = base - (first + count - 1) if x & 1 else base + first
-    holes = shift_right(engine.hole_bits[bit >> 6], bit & 63)
-    if (bit & 63) + count > 64:
-        holes |= engine.hole_bits[(bit >> 6) + 1] << (64 - (bit & 63))
+    start = -(first + (count - 1)) if x & 1 else first
+    holes = hole_word(engine, x & ~1, start, start + (count - 1))
     return mask & ~(shift_right(_reverse_bits(holes), 64 - count) if x & 1 else holes)
 
 
@@ -72,6 +78,18 @@ def clipped_bits(engine: Engine, x: int, first: int, count: int) -> int:
     """The same for up to 64 values from any `first`, less those outside the bounds."""
     low, high = max(first, lower(engine, x)), min(first + count - 1, upper(engine, x))
     return value_bits(engine, x, low, high) << (low - first) if low <= high else 0
+
+
+@compiled
+def _leap_to_common_value(engine: Engine, x: int, y: int, offset: int, low: int, high: int) -> int:
+    while low <= high:
+        in_x = skip_holes(engine, x, low)
+        if in_x > high:
+            break
+        low = skip_holes(engine, y, in_x - offset) + offset
+        if low == in_x:
+            return low
+    return NO_VALUE
 
 
 @compiled
@@ -84,8 +102,8 @@ def common_value(engine: Engine, x: int, y: int, offset: int) -> int:
     if is_fixed(engine, x) or is_fixed(engine, y):
         is_shared = view_contains(engine, x, low) and view_contains(engine, y, low - offset)
         return low if is_shared else NO_VALUE
-    if not has_bits(engine, x & ~1) and not has_bits(engine, y & ~1):
-        return low
+    if not has_bits(engine, x & ~1) or not has_bits(engine, y & ~1):
+        return _leap_to_common_value(engine, x, y, offset, low, high)
     for first in range(low, high + 1, 64):
         shared = value_bits(engine, x, first, high)
         shared &= value_bits(engine, y, first - offset, high - offset)
@@ -134,12 +152,31 @@ def match_bounds(engine: Engine, x: int, y: int, offset: int, detail: int) -> bo
 
 
 @compiled
-def match_holes(engine: Engine, x: int, y: int, offset: int, detail: int) -> bool:
-    """Gives each the holes of the other, if both have bitsets."""
-    if not has_bits(engine, x & ~1) or not has_bits(engine, y & ~1):
-        return True
-    low = max(lower(engine, x), lower(engine, y) + offset)
-    high = min(upper(engine, x), upper(engine, y) + offset)
+def _pass_removals(engine: Engine, x: int, y: int, offset: int, detail: int) -> bool:
+    """Takes from y + offset the values that were removed from x, which has no bitset."""
+    plain = x & ~1
+    first, last = lower(engine, plain), upper(engine, plain)
+    page = next_page(engine, plain, first, last, 0)
+    while page != 0:
+        word = page_bits(engine, page, first, last)
+        while word:
+            value = 64 * engine.pages[page + BLOCK] + lowest_bit(word)
+            word ^= 1 << (value & 63)
+            if not view_remove(engine, y, plain_value(x, value) - offset, detail):
+                return False
+        page = next_page(engine, plain, first, last, page)
+    return True
+
+
+@inline
+def _view_may_have_holes(engine: Engine, x: int, first: int, last: int) -> bool:
+    return may_have_holes(engine, x & ~1, plain_value(x, first), plain_value(x, last))
+
+
+@compiled
+def _match_span(
+    engine: Engine, x: int, y: int, offset: int, detail: int, low: int, high: int
+) -> bool:
     for first in range(low, high + 1, 64):
         in_x = value_bits(engine, x, first, high)
         unmatched = in_x ^ value_bits(engine, y, first - offset, high - offset)
@@ -149,6 +186,25 @@ def match_holes(engine: Engine, x: int, y: int, offset: int, detail: int) -> boo
             view, value = (x, first + bit) if (in_x >> bit) & 1 else (y, first + bit - offset)
             if not view_remove(engine, view, value, detail):
                 return False
+    return True
+
+
+@compiled
+def match_holes(engine: Engine, x: int, y: int, offset: int, detail: int) -> bool:
+    """Gives each the holes of the other, but for the gaps of two that have no bitset."""
+    if not has_bits(engine, x & ~1) and not has_bits(engine, y & ~1):
+        return _pass_removals(engine, x, y, offset, detail) and _pass_removals(
+            engine, y, x, -offset, detail
+        )
+    low = max(lower(engine, x), lower(engine, y) + offset)
+    high = min(upper(engine, x), upper(engine, y) + offset)
+    for first in range(low, high + 1, CHUNK):
+        last = min(high, first + CHUNK - 1)
+        may_differ = _view_may_have_holes(engine, x, first, last) or _view_may_have_holes(
+            engine, y, first - offset, last - offset
+        )
+        if may_differ and not _match_span(engine, x, y, offset, detail, first, last):
+            return False
     return True
 
 

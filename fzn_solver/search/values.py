@@ -2,6 +2,7 @@
 
 from fzn_solver.engine.domains import (
     contains,
+    count_values,
     domain_size,
     has_bits,
     lower,
@@ -10,7 +11,7 @@ from fzn_solver.engine.domains import (
     upper,
 )
 from fzn_solver.engine.propagation import FIXPOINT, backtrack, decide, propagate
-from fzn_solver.engine.state import DIFFERENT, EQUAL, HOLE_NEXT, LAST_HOLE, NOWHERE, Engine
+from fzn_solver.engine.state import DIFFERENT, EQUAL, Engine
 from fzn_solver.model.problem import VALUE_CHOICES
 from fzn_solver.native.functions import compiled, inline
 from fzn_solver.native.intrinsics import INFINITY, saturating_add, saturating_multiply
@@ -34,16 +35,19 @@ LEAST_COST = "least_cost"  # Our own choice, which no annotation names.
 CHOICES = (*VALUE_CHOICES, LEAST_COST)
 _LEAST_COST = CHOICES.index(LEAST_COST)
 _MOST_TRIALS = 24
-_LONGEST_WALK = 256  # Without a bitset, where each step reads every hole.
-_MOST_CHAINED_HOLES = 64
+_LONGEST_STREAK = 1000
+_VALUE, _STREAK, _SOLUTIONS = range(3)
+
+
+@inline
+def _halfway(low: int, high: int) -> int:
+    """Rounded down, so both halves have values. It cannot overflow."""
+    return (low >> 1) + (high >> 1) + (low & high & 1)
 
 
 @inline
 def midpoint(engine: Engine, x: int) -> int:
-    """Rounded down, so both halves have values. It cannot overflow."""
-    low = lower(engine, x)
-    high = upper(engine, x)
-    return (low >> 1) + (high >> 1) + (low & high & 1)
+    return _halfway(lower(engine, x), upper(engine, x))
 
 
 @inline
@@ -64,13 +68,17 @@ def bound_window(engine: Engine, x: int) -> tuple[int, int]:
 
 @compiled
 def _value_at(engine: Engine, x: int, rank: int) -> int:
-    value = lower(engine, x)
-    is_interval = domain_size(engine, x) - 1 == saturating_add(upper(engine, x), -value)
-    if is_interval or (rank > _LONGEST_WALK and not has_bits(engine, x)):
-        return next_value(engine, x, value + rank - 1)
-    for _ in range(rank):
-        value = skip_holes(engine, x, value + 1)
-    return value
+    low, high = lower(engine, x), upper(engine, x)
+    while low < high:
+        middle = _halfway(low, high)
+        count = count_values(engine, x, low, middle)
+        if count <= rank:
+            low, rank = middle + 1, rank - count
+        elif count > middle - low:
+            return low + rank  # This half has no hole.
+        else:
+            high = middle
+    return low
 
 
 @compiled
@@ -84,22 +92,43 @@ def _nearest_middle(engine: Engine, x: int) -> int:
 @compiled
 def _first_interval_end(engine: Engine, x: int) -> int:
     """Where the first run of values ends, or the midpoint if there is only one run."""
-    if has_bits(engine, x):
-        for value in range(lower(engine, x) + 1, upper(engine, x)):
-            if not contains(engine, x, value):
-                return value - 1
-    return midpoint(engine, x)
+    low, high = lower(engine, x), upper(engine, x)
+    while low < high:
+        middle = _halfway(low, high)
+        if count_values(engine, x, low, middle) > middle - low:
+            low = middle + 1
+        else:
+            high = middle
+    return midpoint(engine, x) if contains(engine, x, low) else low - 1
+
+
+@inline
+def _is_hopeless(engine: Engine, search: Search, x: int) -> bool:
+    """Whether the single values chosen of a wide domain have all been ruled out, at length.
+
+    Constraints that see only its bounds could go on refusing them for ever.
+    """
+    tried = search.tried[3 * (x >> 2) :]
+    is_unbroken = tried[_SOLUTIONS] == search.solutions and not contains(engine, x, tried[_VALUE])
+    tried[_STREAK] = tried[_STREAK] + 1 if is_unbroken else 0
+    tried[_SOLUTIONS] = search.solutions
+    return tried[_STREAK] > _LONGEST_STREAK
 
 
 @compiled
-def _is_riddled(engine: Engine, x: int) -> bool:
-    """Whether a domain too wide for a bitset has lost many single values."""
-    hole = engine.domains[x + LAST_HOLE]
-    count = 0
-    while hole != NOWHERE and count < _MOST_CHAINED_HOLES:
-        hole = engine.hole_chain[hole + HOLE_NEXT]
-        count += 1
-    return hole != NOWHERE
+def _choose_single_value(engine: Engine, search: Search, x: int, choice: int) -> tuple[int, int]:
+    is_wide = not has_bits(engine, x)
+    if is_wide and _is_hopeless(engine, search, x):
+        return x ^ 1, -midpoint(engine, x)
+    if choice == _MIDDLE:
+        value = _nearest_middle(engine, x)
+    elif choice == _MEDIAN or choice == _OUT_MEDIAN:
+        value = _value_at(engine, x, (domain_size(engine, x) - 1) >> 1)
+    else:
+        value = _value_at(engine, x, random_below(search.random_state, domain_size(engine, x)))
+    if is_wide:
+        search.tried[3 * (x >> 2) + _VALUE] = value
+    return x + (DIFFERENT if choice in (_OUT_MEDIAN, _OUT_RANDOM) else EQUAL), value
 
 
 @compiled
@@ -134,17 +163,8 @@ def choose_value(engine: Engine, search: Search, x: int, choice: int) -> tuple[i
         return x, lower(engine, x) + 1
     if choice == _OUT_MAX:
         return x ^ 1, 1 - upper(engine, x)
-    if choice != _REVERSE_SPLIT and _is_riddled(engine, x):
-        # Its wide gaps show only to its bounds, so single values could go on failing for ever.
-        return x ^ 1, -midpoint(engine, x)
-    if choice == _MIDDLE:
-        return x + EQUAL, _nearest_middle(engine, x)
-    if choice == _MEDIAN or choice == _OUT_MEDIAN:
-        value = _value_at(engine, x, (domain_size(engine, x) - 1) >> 1)
-        return x + (EQUAL if choice == _MEDIAN else DIFFERENT), value
-    if choice == _RANDOM or choice == _OUT_RANDOM:
-        value = _value_at(engine, x, random_below(search.random_state, domain_size(engine, x)))
-        return x + (EQUAL if choice == _RANDOM else DIFFERENT), value
+    if choice in (_MIDDLE, _MEDIAN, _OUT_MEDIAN, _RANDOM, _OUT_RANDOM):
+        return _choose_single_value(engine, search, x, choice)
     if choice == _INTERVAL:
         return x ^ 1, -_first_interval_end(engine, x)
     if choice == _REVERSE_SPLIT or (

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import pytest
 
+from fzn_solver.engine import builder
 from fzn_solver.model.problem import Phase
 from fzn_solver.options import Options
 from fzn_solver.search.progress import Status
@@ -29,6 +30,11 @@ def total_counts(trials):
 def test_small_models_agree_with_brute_force():
     counts = total_counts(map(small_trial, seeds(1200)))
     assert counts["complete"] > 5 * counts["overflow"] + counts["unsatisfiable"] > 100
+
+
+def test_small_models_agree_when_no_domain_has_a_bitset(monkeypatch):
+    monkeypatch.setattr(builder, "WIDEST_BITSET", 0)
+    assert total_counts(map(small_trial, seeds(200)))["complete"] > 50
 
 
 def test_large_models_agree_under_all_flags():
@@ -71,3 +77,9 @@ def test_each_kind_of_wrong_answer_is_named(goal, options, answer, expected):
     draft.model.goal, draft.model.objective = goal, None if goal == "satisfy" else x
     found = fault(draft, options, answer, brute_force_answer(draft))
     assert found is None if expected is None else found.startswith(expected)
+
+
+def test_a_solution_may_not_repeat_for_a_hidden_variable():
+    known = Answer([(1,), (1,), (2,)], is_complete=True, is_exact=True)
+    found = fault(Draft(random.Random(0), most_rows=10), ALL, replace(DONE, rows=known.rows), known)
+    assert found.startswith("repeated solution")

@@ -4,21 +4,12 @@ The weight that each bin may get is kept as differences between neighbouring bin
 that passes many bins costs two stores, not one for each bin.
 """
 
-from fzn_solver.engine.domains import is_fixed, lower, upper
+from fzn_solver.engine.domains import hole_word, is_fixed, lower, upper
 from fzn_solver.engine.history import past_lower, past_upper
-from fzn_solver.engine.state import (
-    BIT_BASE,
-    FIXES,
-    HOLE_NEXT,
-    HOLE_VALUE,
-    LAST_HOLE,
-    NO_BITS,
-    NOWHERE,
-    Engine,
-)
+from fzn_solver.engine.state import FIXES, Engine
 from fzn_solver.engine.trail import change_at, store
 from fzn_solver.native.functions import compiled, inline
-from fzn_solver.native.intrinsics import lowest_bit
+from fzn_solver.native.intrinsics import lowest_bit, shift_right
 from fzn_solver.native.types import Ints
 from fzn_solver.propagators.bin_packing.state import (
     END_LIVE,
@@ -50,24 +41,14 @@ def _add_to_holes(
     engine: Engine, packing: Packing, x: int, start: int, end: int, amount: int
 ) -> None:
     """Adds to the possible weight of those bins in start..end - 1 that are holes of x."""
-    base = engine.domains[x + BIT_BASE]
-    if base == NO_BITS:
-        hole = engine.domains[x + LAST_HOLE]
-        while hole != NOWHERE:
-            j = engine.hole_chain[hole + HOLE_VALUE] - packing.first
-            if start <= j < end:
-                _add_to_span(engine, packing.possible_steps, j, j + 1, amount)
-            hole = engine.hole_chain[hole + HOLE_NEXT]
-        return
-    base += packing.first
-    for index in range((base + start) >> 6, ((base + end - 1) >> 6) + 1):
-        word = engine.hole_bits[index]
+    for block in range(start, end, 64):
+        first = packing.first + block
+        count = min(end - block, 64)
+        word = hole_word(engine, x, first, first + count - 1) & shift_right(-1, 64 - count)
         while word != 0:
-            bit = lowest_bit(word)
-            word ^= 1 << bit
-            j = 64 * index + bit - base
-            if start <= j < end:
-                _add_to_span(engine, packing.possible_steps, j, j + 1, amount)
+            j = block + lowest_bit(word)
+            word ^= 1 << (j - block)
+            _add_to_span(engine, packing.possible_steps, j, j + 1, amount)
 
 
 @inline
