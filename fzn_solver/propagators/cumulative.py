@@ -2,7 +2,8 @@
 
 Time-tabling over the parts of tasks that surely run. It moves starts, and bounds durations,
 demands and the capacity. Explanations name as little time as they can (Schutt, Feydy, Stuckey
-and Wallace 2011). Numbers beyond 2^40 are left to an exact decomposition by tasks.
+and Wallace 2011). A task stays out of the profile while its numbers are too large to add safely,
+and is then checked once it has a start. If they can only be large, the constraint is decomposed.
 """
 
 from collections.abc import Sequence
@@ -11,22 +12,24 @@ from typing import NamedTuple
 from fzn_solver.engine.builder import Builder, Propagator
 from fzn_solver.engine.changes import set_lower, set_upper
 from fzn_solver.engine.domains import is_fixed, lower, upper
-from fzn_solver.engine.history import because, because_lower, past_lower, past_upper
+from fzn_solver.engine.history import because, because_lower, because_scope, past_lower, past_upper
 from fzn_solver.engine.state import MEDIUM, NOWHERE, Engine
 from fzn_solver.native.functions import compiled, entry, inline
-from fzn_solver.native.intrinsics import INFINITY
+from fzn_solver.native.intrinsics import INFINITY, saturating_add
 from fzn_solver.native.types import Ints, Struct, ints, zeros
 from fzn_solver.propagators.boolean import post_bool_and
 from fzn_solver.propagators.comparisons import post_int_le, post_int_lin_le, post_sum_at_most
-from fzn_solver.propagators.facts import magnitude, require_same_length
+from fzn_solver.propagators.facts import require_same_length
 from fzn_solver.propagators.product import post_int_times
 from fzn_solver.propagators.scratch import first_reaching, sort_by
 
-LARGEST = 1 << 40
-_HORIZON = 3 * LARGEST
+LARGEST = 1 << 40  # Of durations and demands.
+_FARTHEST = 1 << 61  # Of starts.
+_HORIZON = _FARTHEST + 3 * LARGEST
 
-# A detail is a rule, then the task, then a time.
-_CAPACITY, _EARLIEST, _LATEST, _DURATION, _DEMAND = range(5)
+# A detail is a rule, then the task, then a time less a bound of the task's start: the upper
+# one for the first two rules, and else the lower one.
+_CAPACITY, _LATEST, _EARLIEST, _DURATION, _DEMAND, _ALONE, _EXACT = range(7)
 _TASK_SHIFT, _TIME_SHIFT = 3, 21
 _MOST_TASKS = 1 << (_TIME_SHIFT - _TASK_SHIFT)
 
@@ -55,6 +58,23 @@ def _detail(rule: int, task: int, time: int) -> int:
     return rule + (task << _TASK_SHIFT) + time * (1 << _TIME_SHIFT)
 
 
+@inline
+def _is_near(time: int) -> bool:
+    return -_FARTHEST < time < _FARTHEST
+
+
+@inline
+def _is_light(engine: Engine, table: Timetable, task: int) -> bool:
+    return max(lower(engine, table.durations[task]), lower(engine, table.demands[task])) < LARGEST
+
+
+@inline
+def _is_tabled(engine: Engine, table: Timetable, task: int) -> bool:
+    start = table.starts[task]
+    is_near = _is_near(lower(engine, start)) and _is_near(upper(engine, start))
+    return is_near and _is_light(engine, table, task)
+
+
 @compiled
 def _build_profile(engine: Engine, table: Timetable) -> int:
     """Returns the number of segments."""
@@ -62,8 +82,10 @@ def _build_profile(engine: Engine, table: Timetable) -> int:
     for task in range(len(table.starts)):
         start = table.starts[task]
         moments[2 * task] = upper(engine, start)
-        moments[2 * task + 1] = lower(engine, start) + lower(engine, table.durations[task])
-        is_sure = moments[2 * task] < moments[2 * task + 1]
+        moments[2 * task + 1] = saturating_add(
+            lower(engine, start), lower(engine, table.durations[task])
+        )
+        is_sure = moments[2 * task] < moments[2 * task + 1] and _is_tabled(engine, table, task)
         steps[2 * task] = lower(engine, table.demands[task]) if is_sure else 0
         steps[2 * task + 1] = -steps[2 * task]
     sort_by(table.order, moments)
@@ -87,69 +109,126 @@ def _room(engine: Engine, table: Timetable, task: int, segment: int) -> int:
     return upper(engine, table.capacity) - others
 
 
+@inline
+def _blocks(engine: Engine, table: Timetable, task: int, segment: int) -> bool:
+    demand = lower(engine, table.demands[task])
+    return table.heights[segment] > 0 and _room(engine, table, task, segment) < demand
+
+
 @compiled
-def _move_start(engine: Engine, table: Timetable, task: int, times: Ints) -> bool:
+def _delay_start(engine: Engine, table: Timetable, task: int, times: Ints, duration: int) -> bool:
     start = table.starts[task]
-    duration, demand = lower(engine, table.durations[task]), lower(engine, table.demands[task])
     segment = first_reaching(times, lower(engine, start) + 1) - 1
-    while times[segment] < lower(engine, start) + duration:
+    while _is_near(lower(engine, start)) and times[segment] < lower(engine, start) + duration:
         end = times[segment + 1]
-        if _room(engine, table, task, segment) < demand and not set_lower(
-            engine, start, end, _detail(_EARLIEST, task, end)
-        ):
-            return False
+        if end > lower(engine, start) and _blocks(engine, table, task, segment):
+            detail = _detail(_EARLIEST, task, end - lower(engine, start))
+            if not set_lower(engine, start, end, detail):
+                return False
         segment += 1
+    return True
+
+
+@compiled
+def _hasten_start(engine: Engine, table: Timetable, task: int, times: Ints, duration: int) -> bool:
+    start = table.starts[task]
     segment = first_reaching(times, upper(engine, start) + duration) - 1
-    while times[segment + 1] > upper(engine, start):
+    while _is_near(upper(engine, start)) and times[segment + 1] > upper(engine, start):
         begin = times[segment]
-        if _room(engine, table, task, segment) < demand and not set_upper(
-            engine, start, begin - duration, _detail(_LATEST, task, begin)
-        ):
-            return False
+        if begin - duration < upper(engine, start) and _blocks(engine, table, task, segment):
+            detail = _detail(_LATEST, task, begin - upper(engine, start))
+            if not set_upper(engine, start, begin - duration, detail):
+                return False
         segment -= 1
     return True
+
+
+@compiled
+def _move_start(engine: Engine, table: Timetable, task: int, times: Ints) -> bool:
+    start, duration = table.starts[task], lower(engine, table.durations[task])
+    demand = lower(engine, table.demands[task])
+    if not set_lower(engine, table.capacity, demand, _detail(_ALONE, task, 0)):
+        return False
+    if duration >= LARGEST:
+        return True
+    if _is_near(lower(engine, start)) and not _delay_start(engine, table, task, times, duration):
+        return False
+    return not _is_near(upper(engine, start)) or _hasten_start(engine, table, task, times, duration)
 
 
 @compiled
 def _shrink_task(engine: Engine, table: Timetable, task: int, times: Ints) -> bool:
     start, duration, demand = table.starts[task], table.durations[task], table.demands[task]
     segment = first_reaching(times, upper(engine, start) + 1) - 1
-    while max(times[segment], lower(engine, start)) < lower(engine, start) + upper(
-        engine, duration
-    ):
+    reach = lower(engine, start) + min(upper(engine, duration), LARGEST)
+    while max(times[segment], lower(engine, start)) < reach:
         time = max(times[segment], lower(engine, start))
         room = _room(engine, table, task, segment)
         if room < lower(engine, demand):
             longest = time - lower(engine, start)
-            return set_upper(engine, duration, longest, _detail(_DURATION, task, time))
+            return set_upper(engine, duration, longest, _detail(_DURATION, task, longest))
         time = max(time, upper(engine, start))
         is_sure = time < lower(engine, start) + lower(engine, duration)
-        if is_sure and not set_upper(engine, demand, room, _detail(_DEMAND, task, time)):
+        if is_sure and not set_upper(
+            engine, demand, room, _detail(_DEMAND, task, time - lower(engine, start))
+        ):
             return False
         segment += 1
     return True
 
 
+@compiled
+def _check_each_start(engine: Engine, table: Timetable) -> bool:
+    """Adds up the demands at each fixed start, with no limit on the numbers."""
+    engine.work += 4 * len(table.starts) * len(table.starts)
+    for start in table.starts:
+        time, height = lower(engine, start), 0
+        for task in range(len(table.starts) if is_fixed(engine, start) else 0):
+            begin = lower(engine, table.starts[task])
+            end = saturating_add(begin, lower(engine, table.durations[task]))
+            if is_fixed(engine, table.starts[task]) and begin <= time < end:
+                height = saturating_add(height, lower(engine, table.demands[task]))
+        if not set_lower(engine, table.capacity, height, _EXACT):
+            return False
+    return True
+
+
+@compiled
+def _raise_capacity(engine: Engine, table: Timetable, peak: int) -> bool:
+    if table.heights[peak] <= lower(engine, table.capacity):
+        return True
+    task = 0  # One whose sure part begins with the peak.
+    while table.steps[2 * task] == 0 or table.moments[2 * task] != table.times[peak]:
+        task += 1
+    return set_lower(engine, table.capacity, table.heights[peak], _detail(_CAPACITY, task, 0))
+
+
 @entry
 def filter_timetable(engine: Engine, table: Timetable) -> bool:
+    for task in range(len(table.starts)):
+        if is_fixed(engine, table.starts[task]) and not _is_tabled(engine, table, task):
+            if not _check_each_start(engine, table):
+                return False
+            break
     count = _build_profile(engine, table)
     engine.work += 30 * len(table.starts)
     peak = 0
     for segment in range(count):
         peak = segment if table.heights[segment] > table.heights[peak] else peak
     height = table.heights[peak]
-    if not set_lower(engine, table.capacity, height, _detail(_CAPACITY, 0, table.times[peak])):
+    if not _raise_capacity(engine, table, peak):
         return False
     times = table.times[: count + 1]
     for task in range(len(table.starts)):
         duration, demand = table.durations[task], table.demands[task]
-        if height + upper(engine, demand) <= upper(engine, table.capacity):
+        if saturating_add(height, upper(engine, demand)) <= upper(engine, table.capacity):
             continue
         is_movable = not is_fixed(engine, table.starts[task]) and lower(engine, duration) > 0
         if is_movable and not _move_start(engine, table, task, times):
             return False
         is_rigid = is_fixed(engine, duration) and is_fixed(engine, demand)
-        if not is_rigid and not _shrink_task(engine, table, task, times):
+        is_shrinkable = not is_rigid and _is_tabled(engine, table, task)
+        if is_shrinkable and not _shrink_task(engine, table, task, times):
             return False
     return True
 
@@ -158,7 +237,8 @@ def filter_timetable(engine: Engine, table: Timetable) -> bool:
 def _because_running(engine: Engine, table: Timetable, task: int, first: int, last: int) -> None:
     """Names why a task starts by `first` and runs past `last`."""
     because(engine, table.starts[task] ^ 1, -first)
-    because(engine, table.starts[task], last + 1 - past_lower(engine, table.durations[task]))
+    earliest = saturating_add(last + 1, -past_lower(engine, table.durations[task]))
+    because(engine, table.starts[task], max(earliest, 1 - INFINITY))
     because_lower(engine, table.durations[task])
 
 
@@ -171,10 +251,15 @@ def _because_height(
         start = table.starts[task]
         if height <= 0:
             return
-        if task == skipped or past_upper(engine, start) > first:
+        if (
+            task == skipped
+            or past_upper(engine, start) > first
+            or past_lower(engine, start) == -INFINITY
+        ):
             continue
         demand = min(height, past_lower(engine, table.demands[task]))
-        if demand and past_lower(engine, start) + past_lower(engine, table.durations[task]) > last:
+        end = saturating_add(past_lower(engine, start), past_lower(engine, table.durations[task]))
+        if demand and end > last:
             _because_running(engine, table, task, first, last)
             because(engine, table.demands[task], demand)
             height -= demand
@@ -182,12 +267,21 @@ def _because_height(
 
 @entry
 def explain_timetable(engine: Engine, table: Timetable, head: int, value: int, detail: int) -> None:
-    rule, task, time = detail & 7, (detail >> _TASK_SHIFT) % _MOST_TASKS, detail >> _TIME_SHIFT
+    rule, task = detail & 7, (detail >> _TASK_SHIFT) % _MOST_TASKS
+    start, duration = table.starts[task], table.durations[task]
     engine.work += 8 * len(table.starts)
+    if rule == _EXACT:
+        because_scope(engine)
+        return
+    if rule == _ALONE:
+        because(engine, duration, 1)
+        because(engine, table.demands[task], value)
+        return
+    time = past_upper(engine, start) if rule <= _LATEST else past_lower(engine, start)
+    time += detail >> _TIME_SHIFT
     if rule == _CAPACITY:
         _because_height(engine, table, NOWHERE, time, time, value)
         return
-    start, duration = table.starts[task], table.durations[task]
     first = last = time
     if rule == _DEMAND:
         demand = 1 - value
@@ -212,8 +306,11 @@ TIMETABLE = Propagator(filter_timetable, explain_timetable, priority=MEDIUM)
 
 
 def fits_timetable(builder: Builder, tasks: Sequence[Task]) -> bool:
+    """Whether every task may have numbers that the profile can hold."""
     return len(tasks) < _MOST_TASKS and all(
-        magnitude(builder, x) < LARGEST for task in tasks for x in task
+        max(builder.lower(start), -builder.upper(start)) < _FARTHEST
+        and max(builder.lower(duration), builder.lower(demand)) < LARGEST
+        for start, duration, demand in tasks
     )
 
 

@@ -16,12 +16,13 @@ from fzn_solver.native.functions import compiled, entry
 from fzn_solver.native.intrinsics import INFINITY
 from fzn_solver.native.types import Ints, Struct, ints, zeros
 from fzn_solver.propagators.comparisons import post_int_lin_le
-from fzn_solver.propagators.cumulative import Task, add_timetable, fits_timetable
-from fzn_solver.propagators.facts import at_most, require_same_length
-from fzn_solver.propagators.scratch import is_resting, note_outcome, sort_by
+from fzn_solver.propagators.cumulative import LARGEST, Task, add_timetable, fits_timetable
+from fzn_solver.propagators.facts import at_most, magnitude, require_same_length
+from fzn_solver.propagators.scratch import is_resting, note_outcome, rest_longer, sort_by
 
 _MOST_ORDERED_TASKS = 100
 _MOST_EDGE_TASKS = 1000
+_PAIRS_FOR_A_REST = 4096  # Edge finding is quadratic, so with many tasks it rests sooner.
 _LONG_AGO = -(1 << 61)
 
 # A detail is the direction of time, then the task, then the deadline of the set of tasks.
@@ -91,7 +92,10 @@ def filter_edges(engine: Engine, machine: Machine) -> bool:
     engine.work += 6 * len(machine.starts) * len(machine.starts)
     trail_size = engine.trail_size
     is_consistent = _filter_direction(engine, machine, 0) and _filter_direction(engine, machine, 1)
-    note_outcome(machine.record, not is_consistent or engine.trail_size > trail_size)
+    has_pruned = not is_consistent or engine.trail_size > trail_size
+    note_outcome(machine.record, has_pruned)
+    if not has_pruned:
+        rest_longer(machine.record, len(machine.starts) * len(machine.starts) // _PAIRS_FOR_A_REST)
     return is_consistent
 
 
@@ -184,12 +188,13 @@ def post_disjunctive(
         builder.restrict(duration, 0, INFINITY)
     tasks = [Task(*pair, builder.true) for pair in zip(starts, durations, strict=True)]
     lasting = [task for task in tasks if builder.lower(task.duration) > 0]
-    is_small = fits_timetable(builder, tasks)
-    if is_small and len(tasks) > _MOST_ORDERED_TASKS and (not is_strict or lasting == tasks):
+    is_many = len(tasks) > _MOST_ORDERED_TASKS
+    if is_many and fits_timetable(builder, tasks) and (not is_strict or lasting == tasks):
         add_timetable(builder, tasks, builder.true)
     else:
         for task, other in combinations(tasks, 2):
             _post_apart(builder, task, other, is_strict)
+    is_small = all(magnitude(builder, x) < LARGEST for task in lasting for x in task)
     if is_small and 2 < len(lasting) <= _MOST_EDGE_TASKS:
         _add_edge_finding(builder, lasting)
 

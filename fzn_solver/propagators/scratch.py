@@ -88,3 +88,8 @@ def note_outcome(record: Ints, has_pruned: bool) -> None:
     idle = record[_IDLE_RUNS] >> 1 if has_pruned else record[_IDLE_RUNS] + 1
     record[_IDLE_RUNS] = min(idle, 8 * _LONGEST_REST)
     record[_RESTS_LEFT] = record[_IDLE_RUNS] >> 3
+
+
+@inline
+def rest_longer(record: Ints, runs: int) -> None:
+    record[_RESTS_LEFT] += runs

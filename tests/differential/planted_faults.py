@@ -39,8 +39,8 @@ FAULTS = (
     Fault(
         "propagator: cumulative refuses a task that fits exactly",
         "propagators/cumulative.py",
-        "task, segment) < demand and not set_lower(",
-        "task, segment) <= demand and not set_lower(",
+        "task, segment) < demand\n",
+        "task, segment) <= demand\n",
     ),
     Fault(
         "propagator: a carry is lost in sums beyond 64 bits",

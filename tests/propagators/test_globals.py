@@ -2,8 +2,9 @@
 
 import pytest
 
+from fzn_solver.engine import builder
 from fzn_solver.native.intrinsics import INFINITY
-from fzn_solver.propagators import all_different, disjunctive
+from fzn_solver.propagators import all_different, disjunctive, nvalue
 from tests.harness import check_model, propagated, seeds
 from tests.propagators.cases import Case
 
@@ -160,6 +161,7 @@ def test_extreme_values(name):
     ("module", "limit", "name"),
     [
         (all_different, "_LONGEST_CLAUSE", "all_different"),
+        (nvalue, "_MOST_PAIRS", "nvalue"),
         (disjunctive, "_MOST_ORDERED_TASKS", "disjunctive"),
         (disjunctive, "_MOST_ORDERED_TASKS", "disjunctive_strict"),
     ],
@@ -168,6 +170,30 @@ def test_the_forms_for_many_variables(monkeypatch, module, limit, name):
     monkeypatch.setattr(module, limit, 0)
     for seed in seeds(15):
         check_global(name, Case(seed), seed)
+
+
+@pytest.mark.parametrize("name", ARGUMENTS)
+def test_domains_without_a_bitset(monkeypatch, name):
+    monkeypatch.setattr(builder, "WIDEST_BITSET", 0)
+    for seed in seeds(8):
+        check_global(name, Case(seed, repeats=0.06), seed)
+
+
+def test_tasks_on_both_sides_of_what_a_timetable_holds():
+    for seed in seeds(40):
+        case = Case(seed, repeats=0)
+        pick = case.rng.choice
+        edge = pick((1 << 61, -(1 << 61), INFINITY - 4, 4 - INFINITY, 0))
+        times = [0, *range(edge - 3, edge + 4)]
+        sizes = [0, 1, 2, 3, 3, (1 << 40) - 1, 1 << 40, INFINITY - 1]
+        starts = [case.with_values(sorted({0, pick(times), pick(times)})) for _ in range(3)]
+        durations, demands = (
+            [case.with_values(sorted({2, pick(sizes)} if pick((0, 1)) else {2})) for _ in starts]
+            for _ in range(2)
+        )
+        capacity = case.with_values(sorted({3, pick(sizes)}))
+        model = case.post("stow_cumulative", starts, durations, demands, capacity)
+        check_model(model, seed=seed, repeatable=False)
 
 
 def test_hall_intervals_are_bounds_consistent():

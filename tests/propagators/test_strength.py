@@ -2,6 +2,7 @@
 
 import pytest
 
+from fzn_solver.engine.state import DIFFERENT, PROPAGATOR_WORDS
 from fzn_solver.errors import StowError
 from fzn_solver.native.intrinsics import INFINITY
 from tests.harness import model_probe, propagated
@@ -82,6 +83,28 @@ def test_a_value_that_only_one_variable_can_take_is_taken():
 def test_disjoint_intervals_need_distinct_values():
     intervals = [range(10**12 * n, 10**12 * n + 10**9) for n in range(3)]
     assert domains("stow_nvalue", range(9), [*intervals, ANY])[0] == [3, 4]
+
+
+def test_nvalue_over_many_values_still_moves_bounds():
+    wide = range(2, 10**9)
+    assert domains("stow_nvalue", {3}, [{1}, {50}, {10**6}, wide])[4] == [50, 10**6]
+    assert domains("stow_nvalue", {3}, [{2}, {2}, {3}, wide])[4] == [4, 10**9 - 1]
+
+
+def test_cumulative_moves_a_start_that_has_no_upper_bound():
+    model = story("stow_cumulative", [{0}, range(5)], [{7}, {2}], [{2}, {2}], {3})
+    model.upper[1] = INFINITY
+    probe = model_probe(model)
+    assert probe.narrow() and probe.bounds()[1] == (7, INFINITY)
+    assert len(probe.engine.propagators) == PROPAGATOR_WORDS
+
+
+def test_equal_wide_variables_share_their_holes():
+    for width in 60_000, 10**12:
+        model = story("int_lin_eq", [1, 1], [range(width), range(width)], width - 1)
+        probe = model_probe(model)
+        assert probe.narrow([(DIFFERENT, 5000), (4 + DIFFERENT, 1024)])
+        assert probe.is_hole(1, width - 5001) and probe.is_hole(0, width - 1025)
 
 
 def test_the_values_in_use_are_all_that_a_full_nvalue_allows():

@@ -11,7 +11,7 @@ from fzn_solver.engine.propagation import schedule
 from fzn_solver.engine.state import MEDIUM, Engine
 from fzn_solver.native.functions import compiled, entry, inline
 from fzn_solver.native.intrinsics import call_address, read_shared
-from fzn_solver.native.types import zeros
+from fzn_solver.native.types import Ints, zeros
 from fzn_solver.options import Options
 from fzn_solver.propagators.bin_packing.knapsack.candidates import pose_bin
 from fzn_solver.propagators.bin_packing.knapsack.gaps import EXCLUDED, REQUIRED, narrow_by_gaps
@@ -31,6 +31,16 @@ from fzn_solver.propagators.bin_packing.state import UNPACKED_COUNT, Packing
 TABLE_WORDS = {"approx": 1 << 7, "auto": 1 << 12, "exact": 1 << 16}
 # Among more unpacked items than this, bins with equal sums all but surely have equal candidates.
 _FEW_ITEMS = 32
+_JUDGING_STEPS, _FREE_STEPS = 8, 4096  # For each candidate, and for each bin.
+
+
+@inline
+def _most_that_fit(weights: Ints, room: int) -> int:
+    count = 0
+    while count < len(weights) and weights[len(weights) - 1 - count] <= room:
+        room -= weights[len(weights) - 1 - count]
+        count += 1
+    return count
 
 
 @compiled
@@ -43,7 +53,11 @@ def _narrow(engine: Engine, state: Knapsack, j: int) -> int:
         engine.work += (size + len(verdicts)) * (12 + words_for(state.span[1]) // 2)
         found = narrow_by_sums(weights, state.span, verdicts, state.table)
     else:
-        engine.work += 10 * len(verdicts)
+        # Judging one weight takes a step for each that the bin can hold. The heaviest come
+        # first and are the likeliest to be decided, so a roomy bin leaves out the lightest.
+        steps = _most_that_fit(weights, state.span[1]) + 1
+        verdicts = verdicts[: min(len(verdicts), (_JUDGING_STEPS * size + _FREE_STEPS) // steps)]
+        engine.work += max(10, 3 * steps) * len(verdicts)
         found = narrow_by_gaps(weights, state.span, verdicts)
     return len(verdicts) if found else -1
 
