@@ -21,6 +21,10 @@ from fzn_solver.native.functions import Compiled
 from fzn_solver.native.linking import link
 from fzn_solver.native.types import Struct
 
+# Numba adds its reference counting to every function, though none of ours calls it. In 0.62 that
+# text differs from one process to the next, and two such copies cannot be linked together.
+_RUNTIME = "; ModuleID = 'nrt'"
+
 
 def _describe(value: Any) -> str:
     """All that a function's code can take from a type or a global that it names."""
@@ -69,7 +73,8 @@ def _object_code(module: str) -> bytes:
     name = digest(*map(_function_key, functions)) + ".object"
     code = read(name)
     if code is None:
-        code = link([source for each in functions for source in _translated(each)], exported)
+        sources = (source for each in functions for source in _translated(each))
+        code = link([source for source in sources if not source.startswith(_RUNTIME)], exported)
         write(name, code)
     return code
 

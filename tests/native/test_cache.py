@@ -129,6 +129,16 @@ def test_compilers_that_start_together_compile_a_unit_once(directory, monkeypatc
     assert compiled == [UNIT] and cache.read(cache.unit_file(UNIT)) == b"code"
 
 
+def test_functions_that_different_processes_translated_link_together(directory):
+    unit = "fzn_solver.propagators.maximum"
+    loader.run_compiler([unit])
+    for path in [*directory.glob("*.object"), *directory.glob("*.unit")]:
+        path.unlink()
+    next(directory.glob("*.function")).unlink()
+    loader.run_compiler([unit])
+    assert cache.read(cache.unit_file(unit))
+
+
 @posix_only
 def test_a_solve_stopped_while_mending_a_unit_leaves_the_whole_cache_warm(unit_path, tmp_path):
     unneeded = unit_path.with_name(cache.unit_file("fzn_solver.propagators.membership"))
