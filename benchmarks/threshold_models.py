@@ -45,6 +45,11 @@ THRESHOLDS = {
         constraint forall(i in 1..19)(a[x[i], x[i + 1]] < 14);
         solve :: int_search(x, first_fail, indomain_min) satisfy;""",
     ),
+    "Wide domains with a bitset": Threshold(
+        2048,
+        """array[1..k] of var 1..65536: x; constraint all_different(x);
+        solve :: int_search(reverse(x), input_order, indomain_min) satisfy;""",
+    ),
     "Values missing from a domain": Threshold(
         16_384,
         """array[1..500] of var 1..300 union k + 301..k + 600: x; constraint all_different(x);
@@ -62,6 +67,12 @@ THRESHOLDS = {
         array[1..n] of var 1..n: p; array[1..n] of var int: v = [a[i] | i in p];
         constraint all_different(p);
         solve :: int_search(v, first_fail, indomain_median) satisfy;""",
+    ),
+    "Length of an element's array": Threshold(
+        16,
+        """array[1..k] of int: a = [i * i * 7 mod 23 | i in 1..k]; array[1..20000] of var 1..k: p;
+        constraint forall(i in 1..19999)(a[p[i]] + a[p[i + 1]] in 15..25);
+        solve :: int_search(p, input_order, indomain_median) satisfy;""",
     ),
     "Columns of an indexed matrix": Threshold(
         64,
@@ -107,6 +118,12 @@ THRESHOLDS = {
         """array[1..200] of var 1..k: x; constraint nvalue(x) >= 198;
         solve :: int_search(x, input_order, indomain_min) satisfy;""",
     ),
+    "Pairs under nvalue": Threshold(
+        2048,
+        """array[1..2048] of var 1..k: x; constraint nvalue(x) <= 40;
+        constraint forall(i in 2..2048)(x[i] > i mod 50 /\\ x[i] != x[i - 1]);
+        solve :: int_search(x, input_order, indomain_min) satisfy;""",
+    ),
     "Tasks with an order for each pair": Threshold(
         100, "int: n = k;" + _machine("disjunctive(s, d)", "6 * n") + _EARLIEST
     ),
@@ -123,6 +140,12 @@ THRESHOLDS = {
         2**40 - 1,
         "int: n = 150;"
         + _machine("cumulative(s, d, [1 + i mod 3 | i in 1..n], 5)", "k")
+        + _EARLIEST,
+    ),
+    "Durations of cumulative": Threshold(
+        2**40 - 1,
+        """int: n = 150; array[1..n] of var 0..n * k: s;
+        constraint cumulative(s, [k - i * i mod 9 | i in 1..n], [1 + i mod 3 | i in 1..n], 5);"""
         + _EARLIEST,
     ),
     "Bin numbers of bin_packing": Threshold(
