@@ -120,7 +120,7 @@ THRESHOLDS = {
     ),
     "Pairs under nvalue": Threshold(
         2048,
-        """array[1..2048] of var 1..k: x; constraint nvalue(x) <= 40;
+        """array[1..2048] of var 1..k: x; constraint nvalue(x) <= 60;
         constraint forall(i in 2..2048)(x[i] > i mod 50 /\\ x[i] != x[i - 1]);
         solve :: int_search(x, input_order, indomain_min) satisfy;""",
     ),

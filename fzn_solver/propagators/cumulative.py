@@ -23,15 +23,15 @@ from fzn_solver.propagators.facts import require_same_length
 from fzn_solver.propagators.product import post_int_times
 from fzn_solver.propagators.scratch import first_reaching, sort_by
 
-LARGEST = 1 << 40  # Of durations and demands.
+# Divided among the tasks, it limits each duration and demand, so that sums and details fit.
+_BUDGET = 1 << 58
 _FARTHEST = 1 << 61  # Of starts.
-_HORIZON = _FARTHEST + 3 * LARGEST
+_HORIZON = _FARTHEST + 3 * _BUDGET
 
 # A detail is a rule, then the task, then a time less a bound of the task's start: the upper
 # one for the first two rules, and else the lower one.
 _CAPACITY, _LATEST, _EARLIEST, _DURATION, _DEMAND, _ALONE, _EXACT = range(7)
-_TASK_SHIFT, _TIME_SHIFT = 3, 21
-_MOST_TASKS = 1 << (_TIME_SHIFT - _TASK_SHIFT)
+_RULE_BITS = 3
 
 
 class Task(NamedTuple):
@@ -45,6 +45,7 @@ class Timetable(Struct):
     durations: Ints
     demands: Ints
     capacity: int
+    task_bits: int  # In a detail.
     # The rest is scratch. The sure part of task i has the events 2i and 2i + 1.
     moments: Ints  # By event.
     steps: Ints  # By event: the change of height.
@@ -54,8 +55,13 @@ class Timetable(Struct):
 
 
 @inline
-def _detail(rule: int, task: int, time: int) -> int:
-    return rule + (task << _TASK_SHIFT) + time * (1 << _TIME_SHIFT)
+def _detail(table: Timetable, rule: int, task: int, time: int) -> int:
+    return rule + (task + time * (1 << table.task_bits)) * (1 << _RULE_BITS)
+
+
+@inline
+def _largest(table: Timetable) -> int:
+    return _BUDGET >> table.task_bits
 
 
 @inline
@@ -65,7 +71,8 @@ def _is_near(time: int) -> bool:
 
 @inline
 def _is_light(engine: Engine, table: Timetable, task: int) -> bool:
-    return max(lower(engine, table.durations[task]), lower(engine, table.demands[task])) < LARGEST
+    size = max(lower(engine, table.durations[task]), lower(engine, table.demands[task]))
+    return size < _largest(table)
 
 
 @inline
@@ -122,7 +129,7 @@ def _delay_start(engine: Engine, table: Timetable, task: int, times: Ints, durat
     while _is_near(lower(engine, start)) and times[segment] < lower(engine, start) + duration:
         end = times[segment + 1]
         if end > lower(engine, start) and _blocks(engine, table, task, segment):
-            detail = _detail(_EARLIEST, task, end - lower(engine, start))
+            detail = _detail(table, _EARLIEST, task, end - lower(engine, start))
             if not set_lower(engine, start, end, detail):
                 return False
         segment += 1
@@ -136,7 +143,7 @@ def _hasten_start(engine: Engine, table: Timetable, task: int, times: Ints, dura
     while _is_near(upper(engine, start)) and times[segment + 1] > upper(engine, start):
         begin = times[segment]
         if begin - duration < upper(engine, start) and _blocks(engine, table, task, segment):
-            detail = _detail(_LATEST, task, begin - upper(engine, start))
+            detail = _detail(table, _LATEST, task, begin - upper(engine, start))
             if not set_upper(engine, start, begin - duration, detail):
                 return False
         segment -= 1
@@ -147,9 +154,9 @@ def _hasten_start(engine: Engine, table: Timetable, task: int, times: Ints, dura
 def _move_start(engine: Engine, table: Timetable, task: int, times: Ints) -> bool:
     start, duration = table.starts[task], lower(engine, table.durations[task])
     demand = lower(engine, table.demands[task])
-    if not set_lower(engine, table.capacity, demand, _detail(_ALONE, task, 0)):
+    if not set_lower(engine, table.capacity, demand, _detail(table, _ALONE, task, 0)):
         return False
-    if duration >= LARGEST:
+    if duration >= _largest(table):
         return True
     if _is_near(lower(engine, start)) and not _delay_start(engine, table, task, times, duration):
         return False
@@ -160,17 +167,17 @@ def _move_start(engine: Engine, table: Timetable, task: int, times: Ints) -> boo
 def _shrink_task(engine: Engine, table: Timetable, task: int, times: Ints) -> bool:
     start, duration, demand = table.starts[task], table.durations[task], table.demands[task]
     segment = first_reaching(times, upper(engine, start) + 1) - 1
-    reach = lower(engine, start) + min(upper(engine, duration), LARGEST)
+    reach = lower(engine, start) + min(upper(engine, duration), _largest(table))
     while max(times[segment], lower(engine, start)) < reach:
         time = max(times[segment], lower(engine, start))
         room = _room(engine, table, task, segment)
         if room < lower(engine, demand):
             longest = time - lower(engine, start)
-            return set_upper(engine, duration, longest, _detail(_DURATION, task, longest))
+            return set_upper(engine, duration, longest, _detail(table, _DURATION, task, longest))
         time = max(time, upper(engine, start))
         is_sure = time < lower(engine, start) + lower(engine, duration)
         if is_sure and not set_upper(
-            engine, demand, room, _detail(_DEMAND, task, time - lower(engine, start))
+            engine, demand, room, _detail(table, _DEMAND, task, time - lower(engine, start))
         ):
             return False
         segment += 1
@@ -200,7 +207,9 @@ def _raise_capacity(engine: Engine, table: Timetable, peak: int) -> bool:
     task = 0  # One whose sure part begins with the peak.
     while table.steps[2 * task] == 0 or table.moments[2 * task] != table.times[peak]:
         task += 1
-    return set_lower(engine, table.capacity, table.heights[peak], _detail(_CAPACITY, task, 0))
+    return set_lower(
+        engine, table.capacity, table.heights[peak], _detail(table, _CAPACITY, task, 0)
+    )
 
 
 @entry
@@ -267,7 +276,7 @@ def _because_height(
 
 @entry
 def explain_timetable(engine: Engine, table: Timetable, head: int, value: int, detail: int) -> None:
-    rule, task = detail & 7, (detail >> _TASK_SHIFT) % _MOST_TASKS
+    rule, task = detail & 7, (detail >> _RULE_BITS) & ((1 << table.task_bits) - 1)
     start, duration = table.starts[task], table.durations[task]
     engine.work += 8 * len(table.starts)
     if rule == _EXACT:
@@ -278,7 +287,7 @@ def explain_timetable(engine: Engine, table: Timetable, head: int, value: int, d
         because(engine, table.demands[task], value)
         return
     time = past_upper(engine, start) if rule <= _LATEST else past_lower(engine, start)
-    time += detail >> _TIME_SHIFT
+    time += detail >> (_RULE_BITS + table.task_bits)
     if rule == _CAPACITY:
         _because_height(engine, table, NOWHERE, time, time, value)
         return
@@ -307,9 +316,10 @@ TIMETABLE = Propagator(filter_timetable, explain_timetable, priority=MEDIUM)
 
 def fits_timetable(builder: Builder, tasks: Sequence[Task]) -> bool:
     """Whether every task may have numbers that the profile can hold."""
-    return len(tasks) < _MOST_TASKS and all(
+    largest = _BUDGET >> len(tasks).bit_length()
+    return all(
         max(builder.lower(start), -builder.upper(start)) < _FARTHEST
-        and max(builder.lower(duration), builder.lower(demand)) < LARGEST
+        and max(builder.lower(duration), builder.lower(demand)) < largest
         for start, duration, demand in tasks
     )
 
@@ -323,6 +333,7 @@ def add_timetable(builder: Builder, tasks: Sequence[Task], capacity: int) -> Non
         durations=ints(durations),
         demands=ints(demands),
         capacity=capacity,
+        task_bits=len(tasks).bit_length(),
         moments=zeros(events),
         steps=zeros(events),
         order=ints(range(events)),

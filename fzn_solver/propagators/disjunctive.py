@@ -16,13 +16,14 @@ from fzn_solver.native.functions import compiled, entry
 from fzn_solver.native.intrinsics import INFINITY
 from fzn_solver.native.types import Ints, Struct, ints, zeros
 from fzn_solver.propagators.comparisons import post_int_lin_le
-from fzn_solver.propagators.cumulative import LARGEST, Task, add_timetable, fits_timetable
+from fzn_solver.propagators.cumulative import Task, add_timetable, fits_timetable
 from fzn_solver.propagators.facts import at_most, magnitude, require_same_length
 from fzn_solver.propagators.scratch import is_resting, note_outcome, rest_longer, sort_by
 
 _MOST_ORDERED_TASKS = 100
 _MOST_EDGE_TASKS = 1000
 _PAIRS_FOR_A_REST = 4096  # Edge finding is quadratic, so with many tasks it rests sooner.
+_LARGEST = 1 << 40  # Of the numbers that edge finding takes.
 _LONG_AGO = -(1 << 61)
 
 # A detail is the direction of time, then the task, then the deadline of the set of tasks.
@@ -194,7 +195,7 @@ def post_disjunctive(
     else:
         for task, other in combinations(tasks, 2):
             _post_apart(builder, task, other, is_strict)
-    is_small = all(magnitude(builder, x) < LARGEST for task in lasting for x in task)
+    is_small = all(magnitude(builder, x) < _LARGEST for task in lasting for x in task)
     if is_small and 2 < len(lasting) <= _MOST_EDGE_TASKS:
         _add_edge_finding(builder, lasting)
 

@@ -1,10 +1,11 @@
 """result = array[index], counting from one.
 
-The index is domain consistent. So is the result, if the array is constant and the values left
-are not far apart; otherwise it is bounds consistent until the index is fixed.
+The index is domain consistent. So is the result, if the array is constant and its values are not
+both many and far apart; otherwise it is bounds consistent until the index is fixed.
 """
 
 from itertools import pairwise
+from typing import NamedTuple
 
 from fzn_solver.engine.builder import Builder, Gaps, Propagator
 from fzn_solver.engine.changes import remove, retire, set_lower, set_upper
@@ -22,6 +23,7 @@ from fzn_solver.native.intrinsics import INFINITY, lowest_bit, saturating_add
 from fzn_solver.native.types import Ints, Struct, ints, zeros
 from fzn_solver.propagators.comparisons import post_sum_equal
 from fzn_solver.propagators.facts import is_constant
+from fzn_solver.propagators.scratch import first_reaching
 from fzn_solver.propagators.views import (
     NO_VALUE,
     because_disjoint,
@@ -42,6 +44,7 @@ class Lookup(Struct):
     result: int
     cause: int  # The propagator itself, once it has run and unless index and result are one.
     values: Ints  # values[0] is not used.
+    scattered: Ints  # The distinct values in order, if they are far apart and few enough to prune.
     supported: Ints  # Scratch: a bit for each value of the result, all clear between runs.
 
 
@@ -70,6 +73,28 @@ def _prune_result(engine: Engine, lookup: Lookup, low: int, high: int) -> bool:
     return is_consistent
 
 
+@compiled
+def _prune_scattered(engine: Engine, lookup: Lookup) -> bool:
+    """As `_prune_result`, with a bit for each rank. The result has only values of the array."""
+    index, result, supported = lookup.index, lookup.result, lookup.supported
+    place = lower(engine, index)
+    while place <= upper(engine, index):
+        rank = first_reaching(lookup.scattered, lookup.values[place])
+        supported[rank >> 6] |= 1 << (rank & 63)
+        place = next_value(engine, index, place)
+    is_consistent = True
+    value = lower(engine, result)
+    while is_consistent and value <= upper(engine, result):
+        rank = first_reaching(lookup.scattered, value)
+        if (supported[rank >> 6] >> (rank & 63)) & 1 == 0:
+            is_consistent = remove(engine, result, value, _RESULT_PRUNED)
+        engine.work += 30
+        value = next_value(engine, result, value)
+    for word in range((len(lookup.scattered) + 63) >> 6):
+        supported[word] = 0
+    return is_consistent
+
+
 @entry
 def filter_lookup(engine: Engine, lookup: Lookup) -> bool:
     index, result = lookup.index, lookup.result
@@ -92,7 +117,7 @@ def filter_lookup(engine: Engine, lookup: Lookup) -> bool:
     if low == high and index != result:
         return retire(engine)
     if saturating_add(high, -low) >= _WIDEST_PRUNED_RESULT:
-        return True
+        return len(lookup.scattered) == 0 or _prune_scattered(engine, lookup)
     return _prune_result(engine, lookup, low, high)
 
 
@@ -194,29 +219,39 @@ _LONGEST_CHEAP_ARRAY = 16
 _FEW_MISSING = 256
 
 
-def _wide_gaps(values: list[int]) -> Gaps:
-    """Between the values of a sparse array. The filter would have to remove those one by one."""
-    if not values or max(values) - min(values) < len(values) + _FEW_MISSING:
-        return ()
-    ordered = sorted(set(values))
-    return tuple((left + 1, right - 1) for left, right in pairwise(ordered) if left + 1 < right)
+class _Array(NamedTuple):
+    values: Ints
+    scattered: Ints
+    gaps: Gaps  # Between sparse values. The filter would have to remove those one by one.
+    source: list[int]  # Kept, so that no other list can take its identity.
 
 
-def _shared_arrays(builder: Builder, values: list[int]) -> tuple[Ints, Gaps, Ints]:
-    """Many lookups read one large array, which is converted once. All share their scratch."""
-    if (Lookup, id(values)) not in builder.shared:
-        builder.shared[Lookup, id(values)] = ints([0, *values]), _wide_gaps(values), values
-    if Lookup not in builder.shared:
-        builder.shared[Lookup] = zeros(_WIDEST_PRUNED_RESULT // 64)
-    array, gaps, _ = builder.shared[Lookup, id(values)]
-    return array, gaps, builder.shared[Lookup]
+def _prepare(values: list[int]) -> _Array:
+    span = max(values, default=0) - min(values, default=0)
+    is_wide = span >= _WIDEST_PRUNED_RESULT
+    ordered = sorted(set(values)) if is_wide or span >= len(values) + _FEW_MISSING else []
+    gaps = tuple((left + 1, right - 1) for left, right in pairwise(ordered) if left + 1 < right)
+    scattered = ordered if is_wide and len(ordered) <= _WIDEST_PRUNED_RESULT else []
+    return _Array(ints([0, *values]), ints(scattered), gaps, values)
 
 
 def post_constant_element(builder: Builder, index: int, values: list[int], result: int) -> None:
     builder.restrict(index, 1, len(values))
-    array, gaps, scratch = _shared_arrays(builder, values)
-    builder.exclude(result, gaps)
-    lookup = Lookup(index=index, result=result, cause=INFINITY, values=array, supported=scratch)
+    # Many lookups read one large array, which is converted once. All share their scratch.
+    if (Lookup, id(values)) not in builder.shared:
+        builder.shared[Lookup, id(values)] = _prepare(values)
+    if Lookup not in builder.shared:
+        builder.shared[Lookup] = zeros(_WIDEST_PRUNED_RESULT // 64)
+    array = builder.shared[Lookup, id(values)]
+    builder.exclude(result, array.gaps)
+    lookup = Lookup(
+        index=index,
+        result=result,
+        cause=INFINITY,
+        values=array.values,
+        scattered=array.scattered,
+        supported=builder.shared[Lookup],
+    )
     kind = LOOKUP if len(values) <= _LONGEST_CHEAP_ARRAY else LONG_LOOKUP
     builder.add(kind, lookup, on_domain=(index, result))
 

@@ -143,6 +143,17 @@ def test_elements_with_many_places(name):
         check_model(case.post(name, index, array, result), seed=seed, unbounded=seed % 4 == 0)
 
 
+def test_an_element_of_values_that_are_far_apart():
+    for seed in seeds(15):
+        case = Case(seed, repeats=0)
+        scale = case.rng.choice((4000, 10**12))
+        array = [scale * value for value in case.argument("I", 6)]
+        result = case.with_values(sorted({scale * case.integer() for _ in range(8)} | {1}))
+        check_model(
+            case.post("array_int_element", case.variable(0, 7, 8), array, result), seed=seed
+        )
+
+
 def test_a_matrix_index_is_domain_consistent():
     for seed in seeds(12):
         case = Case(seed, repeats=0)

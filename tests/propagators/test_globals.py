@@ -185,7 +185,7 @@ def test_tasks_on_both_sides_of_what_a_timetable_holds():
         pick = case.rng.choice
         edge = pick((1 << 61, -(1 << 61), INFINITY - 4, 4 - INFINITY, 0))
         times = [0, *range(edge - 3, edge + 4)]
-        sizes = [0, 1, 2, 3, 3, (1 << 40) - 1, 1 << 40, INFINITY - 1]
+        sizes = [0, 1, 2, 3, 3, (1 << 56) - 1, 1 << 56, INFINITY - 1]
         starts = [case.with_values(sorted({0, pick(times), pick(times)})) for _ in range(3)]
         durations, demands = (
             [case.with_values(sorted({2, pick(sizes)} if pick((0, 1)) else {2})) for _ in starts]

@@ -99,6 +99,19 @@ def test_cumulative_moves_a_start_that_has_no_upper_bound():
     assert len(probe.engine.propagators) == PROPAGATOR_WORDS
 
 
+def test_cumulative_moves_a_start_past_a_long_task():
+    days = 10**15
+    tasks = [{0}, range(10 * days)], [{7 * days}, {2 * days}], [{2}, {2}]
+    assert domains("stow_cumulative", *tasks, {3})[1] == [7 * days, 10 * days - 1]
+
+
+def test_an_element_prunes_a_result_whose_values_are_far_apart():
+    values = [5, 10**6, -(10**12), 10**9]
+    probe = model_probe(story("array_int_element", {1, 3, 4}, values, ANY))
+    assert probe.narrow() and probe.bounds()[1] == (-(10**12), 10**9)
+    assert [value for value in (4, 5, 6, 10**6) if not probe.is_hole(1, value)] == [5]
+
+
 def test_equal_wide_variables_share_their_holes():
     for width in 60_000, 10**12:
         model = story("int_lin_eq", [1, 1], [range(width), range(width)], width - 1)
