@@ -1,7 +1,8 @@
 """The task that reads a packing problem off the model, solves it, and carries the results back.
 
 The problem is a relaxation: its bounds hold, and its packings are only proposed. When the model
-refuses one, the problem is read again more finely: first bin by bin, and then with a referee.
+refuses one, the problem is read again more finely: with the bins in their order, bin by bin, and
+at last with a referee.
 """
 
 from collections.abc import Generator, Iterator
@@ -36,6 +37,7 @@ class Decomposition:
         self._may_propose = may_propose and team.options.heuristics
         self._random = Random(team.options.seed)
         self._refusals = 0
+        self._is_lined = False
         self._spent = self._fruitful = 0
         self._figures: Statistics = {}
         self._barred: set[tuple[int, int]] = set()
@@ -163,13 +165,17 @@ class Decomposition:
     def _refined(
         self, description: Description, packing: Packing
     ) -> Generator[int, None, Description | None]:
+        if description.may_be_lined:
+            self._team.progress.on_message("packing: bins will be told apart by their order")
+            self._is_lined, self._refereed = True, None
+            return (yield from self._reader.describe(False, False, True))
         if description.is_coarse:
             return (yield from self._reader.describe(False, False))
         if description.problem.referee or self._team.is_over:
             return None
         if self._refereed is None:
             try:
-                self._refereed = yield from self._reader.describe(False, True)
+                self._refereed = yield from self._reader.describe(False, True, self._is_lined)
             except Unreadable:
                 self._refereed = description
         referee = self._refereed.problem.referee

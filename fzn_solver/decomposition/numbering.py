@@ -81,10 +81,12 @@ class Numbering:
         for place, cells in enumerate(placements.cells):
             counts = dict(patterns.get(place, ()))
             yield from ((cell, counts.get(item, 0)) for item, cell in cells.items())
-        for place, pattern in patterns.items() if placements.variables else ():
-            yield from (
-                (placements.variables[item], placements.numbers[place]) for item, _ in pattern
-            )
+        if placements.variables:
+            places = {item: place for place, pattern in patterns.items() for item, _ in pattern}
+            for chain in self._description.chains:
+                places |= zip(chain, sorted(places[item] for item in chain), strict=True)
+            for item, place in places.items():
+                yield placements.variables[item], placements.numbers[place]
 
     def _matched(self, bins: list[Bin], places: list[int]) -> list[int] | None:
         """A place for each bin that all its items may enter, by augmenting paths."""

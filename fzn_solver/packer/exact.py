@@ -34,13 +34,13 @@ class ExactSearch:
                 proving += work
                 yield work
             instance.raise_bound(tree.bound)
-            if instance.problem.precedences and (node := tree.best_node) and node.depth:
+            if instance.problem.has_crowded_line and (node := tree.best_node) and node.depth:
                 break  # Branching would only find packings that are out of order.
             # The longer dives go without a gain, the likelier it is that only the proof is left.
             share = max(1 / (1 + (dives - fruitful) / 3), 0.2)
             node = tree.best_node
             if node and node.lowest == node.highest and finding <= share * proving:
-                if instance.problem.precedences:
+                if instance.problem.has_crowded_line:
                     continue
                 saved, cost = master.save(), instance.cost
                 node = replace(node, bound=max(node.bound, instance.bound))

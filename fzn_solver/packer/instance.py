@@ -55,6 +55,7 @@ class Instance:
         self._surprises: list[tuple[int, Amounts]] = []
         self._lay_out()
         self.cost_spans = ints([_cost_span(mode) for mode in self.modes]).reshape(-1, 2)
+        self.has_costs = bool((self.cost_spans[:, 0] < self.cost_spans[:, 1]).any())
 
     def _lay_out(self) -> None:
         self.modes = all_modes(self.problem)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fzn_solver.native.types import Ints, Struct, ints, zeros
+from fzn_solver.packer.families import by_family, exclusive_sets, is_one_family, label_families
 from fzn_solver.packer.problem import Amounts, Measure, Mode, Problem
 
 FAR = 1 << 61  # No limit, or a forbidden cost.
@@ -23,6 +24,7 @@ class Layout(Struct):
     classes: Ints  # By mode.
     copies: Ints  # By mode and item.
     order: Ints  # By mode: the items, those that matter most first.
+    families: Ints  # By mode and item, as `label_families` gives them. Members are neighbours.
     fixed_charges: Ints  # By mode and charge.
     item_charges: Ints  # By mode, charge and item.
     peak_charges: Ints  # By peak and charge.
@@ -31,6 +33,7 @@ class Layout(Struct):
     curve_counts: Ints
     is_rising: Ints  # By gauge.
     has_peaks: Ints
+    is_family: Ints  # It only keeps the members of one family apart.
     first_step: Ints  # By gauge, into the next two.
     step_starts: Ints
     step_costs: Ints
@@ -70,6 +73,8 @@ class _Shape(NamedTuple):
     peaks: list[Amounts]
     effects: list[list[tuple[int, int]]]
     order: Ints
+    families: Ints
+    is_family: Ints
 
 
 def _pairs(pairs: Sequence[tuple[int, int]]) -> Ints:
@@ -98,7 +103,12 @@ def gauges_of(mode: Mode) -> list[Measure]:
     return curved + [measure for measure in ruled if measure not in curved]
 
 
-def _shape(gauges: tuple[Measure, ...], charged: tuple[Amounts, ...], item_count: int) -> _Shape:
+def _shape(
+    gauges: tuple[Measure, ...],
+    charged: tuple[Amounts, ...],
+    exclusive: tuple[tuple[int, ...], ...],
+    item_count: int,
+) -> _Shape:
     effects: dict[Amounts, list[tuple[int, int]]] = {heights: [] for heights in charged}
     sizes = np.zeros(item_count)
     for number, gauge in enumerate(gauges):
@@ -110,12 +120,17 @@ def _shape(gauges: tuple[Measure, ...], charged: tuple[Amounts, ...], item_count
     # The tallest first, so that a search pays for a peak with its first item.
     varied = max(effects, key=lambda heights: len({pair[1] for pair in heights}), default=())
     tallness = dense(varied if len({pair[1] for pair in varied}) > 1 else (), item_count)
+    families = zeros(item_count)
+    if not tallness.any():
+        families = label_families(list(effects), exclusive, item_count)
     return _Shape(
         by_item([gauge.weights for gauge in gauges], item_count),
         by_item(list(effects), item_count),
         list(effects),
         list(effects.values()),
-        np.lexsort((-sizes, -tallness)),
+        by_family(np.lexsort((-sizes, -tallness)), families),
+        families,
+        ints([is_one_family(gauge, exclusive, families) for gauge in gauges]),
     )
 
 
@@ -151,9 +166,10 @@ def lay_out(problem: Problem) -> Layout:
     shape_of, rivals_of, vector_of = cache(_shape), cache(_rivals), cache(dense)
     gauges = [tuple(gauges_of(mode)) for mode in modes]
     charges = [(mode.cost, *mode.links) for mode in modes]
+    charged = (tuple(heights for each in paid for _, heights in each.peaks) for paid in charges)
     shapes = [
-        shape_of(own, tuple(heights for each in paid for _, heights in each.peaks), count)
-        for own, paid in zip(gauges, charges, strict=True)
+        shape_of(*parts, count)
+        for parts in zip(gauges, charged, map(exclusive_sets, modes), strict=True)
     ]
     layout = Layout(
         item_count=count,
@@ -161,12 +177,14 @@ def lay_out(problem: Problem) -> Layout:
         classes=ints([number for number, each in enumerate(problem.classes) for _ in each.modes]),
         copies=_joined([vector_of(mode.copies, count) for mode in modes]),
         order=_joined([shape.order for shape in shapes]),
+        families=_joined([shape.families for shape in shapes]),
         fixed_charges=ints([each.constant for paid in charges for each in paid]),
         item_charges=_joined([vector_of(each.weights, count) for paid in charges for each in paid]),
         peak_charges=_joined(list(map(_peak_charges, shapes, charges))),
         first_gauge=starts_of([len(own) for own in gauges]),
         is_rising=ints([gauge.is_rising for own in gauges for gauge in own]),
         has_peaks=ints([bool(gauge.peaks) for own in gauges for gauge in own]),
+        is_family=_joined([shape.is_family for shape in shapes]),
         first_peak=starts_of([len(shape.peaks) for shape in shapes]),
         first_effect=starts_of([len(each) for shape in shapes for each in shape.effects]),
         has_rulings=zeros(len(modes)),

@@ -9,6 +9,7 @@ import numpy as np
 from fzn_solver.native.types import Ints, ints, zeros
 from fzn_solver.packer.instance import Instance
 from fzn_solver.packer.layout import FAR
+from fzn_solver.packer.ordering import narrow_windows
 from fzn_solver.packer.patterns.tallies import Tally
 from fzn_solver.packer.problem import Amounts, Bin, span
 
@@ -85,6 +86,7 @@ class Narrower:
         problem, layout = instance.problem, instance.layout
         self._items = slice(len(problem.least))
         self._classes = slice(len(problem.least), len(problem.least) + len(problem.classes))
+        self._arcs = ints(problem.precedences).ravel()
         self._weights = [limit.weight for limit in problem.limits]
         shape = (len(layout.classes), layout.charge_count, layout.item_count)
         costs = layout.item_charges.reshape(shape)[:, 0]
@@ -104,6 +106,10 @@ class Narrower:
 
     def scope(self, node: Node, cutoff: int, narrows_limits: bool = False) -> Scope | None:
         """None if the node has no packing below the cutoff."""
+        if self._instance.problem.has_fixed_line:
+            if (bans := self._bans_in_line(node)) is None:
+                return None
+            node = replace(node, bans=bans)
         least, most, cheapest = node.least, node.most.copy(), self._cheapest
         counts = most[self._classes]
         floor = int(self._cheapest_items @ most[self._items])
@@ -133,6 +139,25 @@ class Narrower:
         # A bound above the cost of any packing shows that there is none.
         beyond = int(np.maximum(self._dearest, self._instance.dearest_ruling) @ counts) + 1
         return Scope(node, *ends, offset, min(cutoff - offset, beyond))
+
+    def _bans_in_line(self, node: Node) -> np.ndarray | None:
+        layout, place_count = self._instance.layout, len(self._cheapest)
+        is_open = layout.copies.reshape(-1, layout.item_count) > 0
+        is_open &= (node.most[self._classes] > 0)[layout.classes, None] & (
+            node.most[self._items] > 0
+        )
+        if node.bans is not None:
+            is_open &= ~node.bans
+        allowed = np.zeros((place_count, layout.item_count), np.int64)
+        np.add.at(allowed, layout.classes, is_open)
+        for each in node.bins:
+            allowed[each.bin_class, [item for item, _ in each.pattern]] = 1
+        firsts, lasts = zeros(layout.item_count), np.full(layout.item_count, place_count - 1)
+        if not narrow_windows(self._arcs, allowed.ravel(), firsts, lasts):
+            return None
+        places = layout.classes[:, None]
+        bans: np.ndarray = ~is_open | (places < firsts) | (places > lasts)
+        return bans
 
     def _counts(self, node: Node, most: Ints, limits: list[int]) -> Ints:
         if self._instance.problem.ranked_limit is None:

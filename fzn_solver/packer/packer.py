@@ -129,8 +129,13 @@ class Packer:
         yield 0
         searches: list[tuple[float, Iterator[int]]] = []
         if suits_sequencing(problem):
-            searches.append((2.0, Sequencer(instance, self._seed).steps()))
-        elif sum(problem.least) <= MOST_PIECES:
+            searches.append(
+                (
+                    2.0 if problem.has_crowded_line else _LOCAL_SHARE,
+                    Sequencer(instance, self._seed).steps(),
+                )
+            )
+        if sum(problem.least) <= MOST_PIECES and not (searches and problem.has_crowded_line):
             searches.append((_LOCAL_SHARE, LocalSearch(instance, self._seed).steps()))
         for _, search in searches:
             yield from up_to(_FIRST_LOCAL_WORK, search)

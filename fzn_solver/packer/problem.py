@@ -149,9 +149,20 @@ class Problem:
     ranked_limit: int | None = None
     links: tuple[int, ...] = ()  # The most that the bins together may add to each.
     # (earlier, later, gap): the later item's bin comes at least that many places further on.
+    # The bins of a single class go in any order. Several classes have a bin each, and are in order.
     precedences: tuple[tuple[int, int, int], ...] = ()
-    # Knows the rules that the modes leave out. It takes a class and a pattern.
+    # Knows the rules that the modes leave out. It takes a class and a pattern, and is not
+    # asked about a lone bin that takes anything, which stands for being left out.
     referee: Callable[[int, Amounts], Ruling] | None = None
+
+    @property
+    def has_fixed_line(self) -> bool:
+        return bool(self.precedences) and len(self.classes) > 1
+
+    @property
+    def has_crowded_line(self) -> bool:
+        """Whether the bins go in any order, but few packings have one that will do."""
+        return len(self.classes) == 1 and 2 * len(self.precedences) > len(self.least)
 
 
 class Bin(NamedTuple):

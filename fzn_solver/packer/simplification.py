@@ -7,6 +7,7 @@ from functools import cache
 from itertools import pairwise
 from math import gcd
 
+from fzn_solver.packer.camps import split_by_camp
 from fzn_solver.packer.layout import all_modes
 from fzn_solver.packer.problem import (
     Amounts,
@@ -33,7 +34,7 @@ def with_modes(problem: Problem, change: Callable[[Mode], Mode]) -> Problem:
 
 def droppable_items(problem: Problem) -> list[bool]:
     """By item, whether taking a copy out of a packing breaks no rule and costs nothing."""
-    is_droppable = [problem.referee is None] * len(problem.least)
+    is_droppable = [problem.referee is None and not problem.has_fixed_line] * len(problem.least)
     # A measure, with 1 if it must not rise, -1 if it must not fall, and 0 for both.
     held: set[tuple[Measure, int]] = set()
     for mode in all_modes(problem):
@@ -76,7 +77,8 @@ def _without_item_charges(problem: Problem, shifts: list[dict[int, int]]) -> Pro
 def _find_heap(problem: Problem) -> int | None:
     """A class whose bin takes anything at a price for each item: it holds what is left out."""
     for number, each in enumerate(problem.classes):
-        if each.count and len(each.modes) == 1 and each.may_idle and not each.ranks:
+        is_trusted = each.count == 1 or (each.count and not problem.referee)
+        if is_trusted and len(each.modes) == 1 and each.may_idle and not each.ranks:
             mode = each.modes[0]
             is_linear = not any(paid.peaks or paid.constant for paid in charges_of(mode))
             takes_all = all(problem.least[i] == problem.most[i] <= most for i, most in mode.copies)
@@ -157,7 +159,17 @@ def _with_tight_demands(problem: Problem) -> Problem:
     return with_modes(problem, lambda mode: mode._replace(copies=clipped(mode.copies)))
 
 
-def _equal_items(problem: Problem) -> list[list[int]]:
+def _with_camps_apart(problem: Problem) -> tuple[Problem, list[list[int]]]:
+    """Also returns, by class and mode, the mode that it is a part of."""
+    classes, origins = [], []
+    for each in problem.classes:
+        parts = [(at, part) for at, mode in enumerate(each.modes) for part in split_by_camp(mode)]
+        classes.append(each._replace(modes=tuple(part for _, part in parts)))
+        origins.append([at for at, _ in parts])
+    return replace(problem, classes=tuple(classes)), origins
+
+
+def equal_items(problem: Problem) -> list[list[int]]:
     """Items that nothing tells apart, and that may share a bin freely."""
     traits: list[list[Hashable]] = [
         [each] for each in zip(problem.least, problem.most, strict=True)
@@ -248,10 +260,10 @@ class Simplification:
             limit = problem.limits[problem.ranked_limit]
             if limit.least > min(rank for each in problem.classes for rank in each.ranks):
                 self.floor = problem.constant + limit.weight * limit.least
-        problem = _with_tight_demands(counted)
+        problem, self._modes = _with_camps_apart(_with_tight_demands(counted))
         self.constant = problem.constant
         self.unit = 1 if self._referee else _cost_unit(problem)
-        self._groups = _equal_items(problem)
+        self._groups = equal_items(problem)
         self.problem = _merged(problem, self._groups, self.unit)
         self._demands = problem.least
         if self._referee:
@@ -282,7 +294,8 @@ class Simplification:
                     counts[item] = (count - turn - 1) // len(group) + 1
                     packed[item] += counts[item]
                 dealt[kind] += count
-            restored.append(each._replace(pattern=amounts(counts)))
+            mode = self._modes[each.bin_class][each.mode]
+            restored.append(Bin(each.bin_class, mode, amounts(counts)))
         if self._heap is not None:
             copies = self._original.classes[self._heap].modes[0].copies
             rest = amounts({item: self._original.least[item] - packed[item] for item, _ in copies})

@@ -39,6 +39,13 @@ def _mode(rng, size, most, style, limit_count, links):
     )
     if "peaks" in style:
         rules.append(Rule(rng.choice((size, Measure()))._replace(peaks=peaks), most=capacity // 2))
+    if "families" in style:
+        labels = [rng.randrange(4) for _ in range(count)]
+        families = [tuple((i, 1) for i in range(count) if labels[i] == name) for name in range(3)]
+        set_ups = tuple((rng.randint(0, 4), family) for family in families[:2] if family)
+        rules.append(Rule(size._replace(peaks=set_ups), most=capacity + 2))
+        rules.append(Rule(Measure(families[2]), most=1))
+        cost = cost._replace(peaks=set_ups[: rng.randint(0, 2)])
     if "price" in style:
         cost = cost._replace(constant=rng.randint(-2, 9) if "prices" in style else 1)
     if "placed" in style:
@@ -53,20 +60,23 @@ def _mode(rng, size, most, style, limit_count, links):
     if limit_count == 2:
         rules.append(Rule(size, 0, None, 1, style["unit"]))
     pairs = [pair for pair in itertools.combinations(range(count), 2) if rng.random() < 0.2]
+    if "camps" in style:
+        pairs = [(a, b) for a in range(count) for b in range(count) if (a + b) % 2]
     copies = {i: rng.randint(0, 3) if "choosy" in style else most[i] for i in range(count)}
     return Mode(
         amounts(copies),
         tuple(rules),
         cost,
         tuple(curves),
-        frozenset(pairs if "conflicts" in style else ()),
+        frozenset(pairs if style.keys() & {"conflicts", "camps"} else ()),
         tuple(Measure(_weights(rng, count, -1, 2), (), rng.randint(0, 3)) for _ in range(links)),
     )
 
 
 _TWISTS = (
     "least second signed peaks prices placed set-ups curve conflicts choosy copies optional "
-    "surplus limit spread ranks link referee precedences heap needed large"
+    "surplus limit spread ranks link referee precedences heap needed large "
+    "families families camps precedences"
 )
 
 
@@ -89,8 +99,10 @@ def random_problem(seed):
     links = (rng.randint(4, 14),) * ("link" in style)
     is_line = "precedences" in style and set(least) | set(most) == {1}
     classes = []
-    for _ in range(1 if is_line else rng.choice((1, 1, 2, 3))):
+    class_count = rng.choice((1, 3, 4)) if is_line else rng.choice((1, 1, 2, 3))
+    for _ in range(class_count):
         bins = rng.randint(1, 2) if classes else rng.randint(2, 4)
+        bins = 1 if is_line and class_count > 1 else bins
         modes = [
             _mode(rng, size, most, style, len(limits), len(links))
             for _ in range(rng.choice((1, 1, 2)))
@@ -112,16 +124,22 @@ def random_problem(seed):
         links,
         tuple((a, b, rng.choice((0, 0, 1))) for a, b in pairs if is_line and rng.random() < 0.3),
     )
-    return replace(problem, referee=_referee(rng, count)) if "referee" in style else problem
+    return (
+        replace(problem, referee=_referee(rng, count, class_count))
+        if "referee" in style
+        else problem
+    )
 
 
-def _referee(rng, count):
+def _referee(rng, count, heap):
     core, salt = (
         tuple(sorted(rng.sample(range(count), min(count, rng.randint(2, 3))))),
         rng.random(),
     )
 
     def rule(bin_class, pattern):
+        if bin_class == heap:
+            return Ruling(-99)
         if bin_class == 0 and set(core) <= dict(pattern).keys():
             return Ruling(None, core)
         draw = random.Random(f"{salt} {bin_class} {pattern}")

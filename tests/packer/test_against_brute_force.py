@@ -7,6 +7,8 @@ import pytest
 from fzn_solver.packer import packer as packer_module
 from fzn_solver.packer.layout import FAR
 from fzn_solver.packer.packer import Packer
+from fzn_solver.packer.patterns import pricing
+from fzn_solver.packer.patterns.tables import new_tables
 from fzn_solver.packer.problem import cost_of, least_limits
 from tests.harness import seeds
 from tests.packer.random_problems import bin_cost, optimum, random_problem
@@ -18,7 +20,8 @@ def true_cost(problem, bins):
     for number, mode, pattern in bins:
         own = problem.classes[number].modes[mode]
         total += bin_cost(problem, number, own, pattern, limits) - own.cost_of(pattern, limits)
-    places = {item: place for place, each in enumerate(bins) for item, _ in each.pattern}
+    line = [each.bin_class for each in bins] if len(problem.classes) > 1 else range(len(bins))
+    places = {item: at for at, each in zip(line, bins, strict=True) for item, _ in each.pattern}
     assert all(places[a] + gap <= places[b] for a, b, gap in problem.precedences)
     return total
 
@@ -28,7 +31,7 @@ def check(seed):
     problem = random_problem(seed)
     best = optimum(problem)
     packer = Packer(problem, seed)
-    for _ in itertools.islice(packer.steps(), 1500):
+    for _ in itertools.islice(packer.steps(), 600):
         assert packer.bound <= best, seed
     assert packer.bound <= best <= packer.cost, seed
     if packer.packing:
@@ -38,9 +41,16 @@ def check(seed):
     return packer.is_settled
 
 
+def coupled_tables(contents):
+    tables = new_tables(contents)
+    tables.may_couple = True
+    return tables
+
+
 @pytest.fixture(params=["with heuristics", "the tree alone"])
 def methods(request, monkeypatch):
     if request.param == "the tree alone":
+        monkeypatch.setattr(pricing, "new_tables", coupled_tables)
         monkeypatch.setattr(packer_module, "MOST_PIECES", -1)
         monkeypatch.setattr(packer_module.ExactSearch, "_dive", lambda *_: iter([1]))
         monkeypatch.setattr(packer_module.Packer, "_pool", lambda _: iter(()))

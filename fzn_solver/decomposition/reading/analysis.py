@@ -40,6 +40,7 @@ class Analysis:
         self.pointed: set[int] = set()  # In an inequality with one item and nothing else.
         self._deciders: set[int] = set()  # Fixing one makes a constraint linear,
         self._knees: list[Split] = []  # as does keeping to one side of these.
+        self.products: set[int] = set()  # Each says whether two items are both present.
         self.draft = Draft(case, limits)
         self.forms = self._read_constraints()
         # The Booleans that no peak explains.
@@ -69,6 +70,7 @@ class Analysis:
         for first, second, both in products:
             either = self.draft.peak({singles[first]: 1, singles[second]: 1})
             forms.exact[both] = Form({first: 1, second: 1, either: -1})
+            self.products.add(both)
         forms.solve(equations)
         return forms
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from fzn_solver.decomposition.reading.assembly import MOST_CELLS, Assembly
 from fzn_solver.decomposition.reading.blocks import Block, Vocabulary
+from fzn_solver.decomposition.reading.chains import chains_of_equal_items
 from fzn_solver.decomposition.reading.charges import Charge, Charges
 from fzn_solver.decomposition.reading.classes import Kind, kind_of
 from fzn_solver.decomposition.reading.matrices import add_rows_of_optional_items, matrix_placements
@@ -24,6 +25,7 @@ from fzn_solver.decomposition.reading.totals import Totals
 from fzn_solver.decomposition.reading.travellers import Travellers
 from fzn_solver.model.problem import Model
 from fzn_solver.native.types import Ints
+from fzn_solver.packer.layout import all_modes
 from fzn_solver.packer.problem import Amounts, Problem, amounts
 from fzn_solver.presolve.reading import occurrences
 from fzn_solver.search.progress import Progress
@@ -40,6 +42,8 @@ class Description:
     problem: Problem
     places: list[list[int]]  # By class: its bins, counted from zero, in the order of any ranks.
     is_coarse: bool  # Some bins of a class differ in the items that may enter them.
+    chains: list[list[int]]  # Equal items that the model wants in this order of bins.
+    may_be_lined: bool  # It leaves out precedences, which it could keep with a class for each bin.
     ignored: Counter[str]  # The names of the constraints that it leaves out.
 
 
@@ -142,7 +146,9 @@ class Reader:
             return False
         return _is_far_fewer(len(self._groups(True)), len(self._groups(False)))
 
-    def describe(self, is_coarse: bool, is_refereed: bool) -> Generator[int, None, Description]:
+    def describe(
+        self, is_coarse: bool, is_refereed: bool, is_lined: bool = False
+    ) -> Generator[int, None, Description]:
         groups, item_count = self._groups(is_coarse), len(self.placements.least)
         if len(groups) * item_count > MOST_CELLS:
             raise Unreadable
@@ -150,7 +156,7 @@ class Reader:
         for places in groups:
             copies = amounts(_most_copies([self.copies[place] for place in places]))
             block = self._full_block(places[0], copies, 1)
-            kind = self._kind(block)
+            kind = yield from self._kind(block)
             if is_refereed:
                 block = self._full_block(places[0], copies, item_count)
                 referees.append(Referee(block, kind.idle[0] if kind.idle else 0, self._progress))
@@ -159,21 +165,32 @@ class Reader:
                 kind = kind._replace(modes=tuple(modes))
             kinds.append(kind)
             yield _BLOCK_WORK + _CONSTRAINT_WORK * (len(copies) + 4 * len(block.model.constraints))
+        if is_lined:
+            numbers = sorted((place, at) for at, places in enumerate(groups) for place in places)
+            groups, kinds = [[place] for place, _ in numbers], [kinds[at] for _, at in numbers]
+            referees = [referees[at] for _, at in numbers if referees]
         assembly = Assembly(groups, kinds, self._charges, self._travellers)
-        problem, classes = assembly.problem(self.placements, self._links, may_merge=not is_refereed)
+        may_merge = not (is_refereed or is_lined)
+        problem, classes = assembly.problem(self.placements, self._links, may_merge)
         if is_refereed:
             problem = replace(problem, referee=lambda at, pattern: referees[at].rule(pattern))
-        is_line = len(classes) == 1 and classes[0] == sorted(classes[0])
-        if is_line:
-            problem = replace(problem, precedences=tuple(self._totals.precedences))
-        return Description(problem, classes, is_coarse, self._ignored(is_line))
+        precedences = tuple(self._totals.precedences)
+        chains = [] if is_lined else chains_of_equal_items(problem, precedences)
+        ordered = replace(problem, precedences=precedences)
+        is_line = len(classes) == 1 and classes[0] == sorted(classes[0]) and not chains
+        if is_lined or (is_line and not (ordered.has_crowded_line and _has_costs(problem))):
+            problem = ordered
+        is_left_out = bool(precedences) and not (problem.precedences or chains)
+        return Description(
+            problem, classes, is_coarse, chains, is_left_out, self._ignored(not is_left_out)
+        )
 
-    def _kind(self, block: Block) -> Kind:
+    def _kind(self, block: Block) -> Generator[int, None, Kind]:
         limits = {
             block.variable(variable): (number, sign)
             for number, (variable, sign) in enumerate(self._charges.limits.items())
         }
-        return kind_of(*describe(block, limits, self._progress))
+        return kind_of(*(yield from describe(block, limits, self._progress)))
 
     def _ignored(self, has_precedences: bool) -> Counter[str]:
         ignored = {*self._ownership.links, *self._travellers.ignored}
@@ -184,6 +201,12 @@ class Reader:
         if not has_precedences:
             ignored |= self._totals.precedence_positions
         return Counter(self._model.constraints[position].name for position in ignored)
+
+
+def _has_costs(problem: Problem) -> bool:
+    """Beyond a price for each bin."""
+    modes = all_modes(problem)
+    return any(mode.curves or mode.cost.weights or mode.cost.peaks for mode in modes)
 
 
 def _is_far_fewer(count: int, other: int) -> bool:

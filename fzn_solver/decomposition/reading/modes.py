@@ -6,7 +6,7 @@ What is linear then becomes rules. So it goes by what constraints mean, not by h
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 from fzn_solver.decomposition.reading.analysis import Analysis
 from fzn_solver.decomposition.reading.blocks import Bill, Block
@@ -18,34 +18,42 @@ from fzn_solver.decomposition.reading.probing import Facts, Unreadable, between,
 from fzn_solver.decomposition.reading.rules import Limits
 from fzn_solver.engine.propagation import backtrack
 from fzn_solver.packer.problem import Measure, Mode, amounts
+from fzn_solver.presolve.reading import is_fixed
 from fzn_solver.search.progress import Progress
 
 _MOST_CASES = 128
+_CASE_WORK = 10_000  # For each constraint and item.
 
 
-def describe(block: Block, limits: Limits, progress: Progress) -> tuple[list[Mode], list[Mode]]:
-    """The modes with items, and those of the empty bin."""
+def describe(
+    block: Block, limits: Limits, progress: Progress
+) -> Generator[int, None, tuple[list[Mode], list[Mode]]]:
+    """The modes with items, and those of the empty bin. It yields the work of each case."""
+    found: tuple[list[Mode], list[Mode]] = [], []
     engine = new_engine(block.model, progress)[1]
     if engine is None:
-        return [], []
+        return found
     facts = facts_of_items(block)
 
-    def explore(given: Facts, is_filled: bool, most: int) -> Iterator[Mode]:
-        level, case = engine.level, None
+    def explore(given: Facts, is_filled: bool, most: int) -> Iterator[int]:
+        level, work, case = engine.level, engine.work, None
         if enter(engine, given):
             case = filled_case(block, engine, facts) if is_filled else Case(block, engine, [], {})
         if case is not None:
             analysis = Analysis(case, limits)
-            if split := analysis.split(most):
-                for ends in split.ranges:
-                    given = between(split.variable, *ends)
-                    yield from explore(given, is_filled, most // len(split.ranges))
-            else:
-                yield from _modes(analysis)
+            if not (split := analysis.split(most)):
+                found[not is_filled].extend(_modes(analysis))
+            yield engine.work - work + _CASE_WORK * (len(block.model.constraints) + len(case.items))
+            for ends in split.ranges if split else ():
+                assert split is not None
+                given = between(split.variable, *ends)
+                yield from explore(given, is_filled, most // len(split.ranges))
         backtrack(engine, level)
 
     nothing = [fact for variable in block.sums.values() for fact in between(variable, 0, 0)]
-    return list(explore([], True, _MOST_CASES)), list(explore(nothing, False, _MOST_CASES))
+    yield from explore([], True, _MOST_CASES)
+    yield from explore(nothing, False, _MOST_CASES)
+    return found
 
 
 def _modes(analysis: Analysis) -> Iterator[Mode]:
@@ -66,6 +74,8 @@ def _require_inequalities(analysis: Analysis) -> None:
         for form in forms.below(terms, -bound):
             draft.require(form)
     for variable, form in forms.exact.items():
+        if variable in analysis.products and not is_fixed(bounds, variable):
+            continue
         draft.require(Form({}, -bounds.upper[variable]).plus(form))
         draft.require(Form({}, bounds.lower[variable]).plus(form, -1))
 

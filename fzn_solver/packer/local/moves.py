@@ -35,7 +35,12 @@ class Moves(Struct):
     breaches: Ints  # By bin: its conflicts and gauges out of range.
     breach_count: int
     charges: Ints  # Over all bins: the cost, and then each link less its room.
+    # The precedences of a fixed line, as triples of two pieces and a gap, and those of each piece.
+    arcs: Ints
+    first_arc: Ints
+    piece_arcs: Ints
 
+    arc_prices: Floats
     prices: Floats  # By bin and gauge.
     clash_prices: Floats
     charge_prices: Floats
@@ -189,6 +194,40 @@ def _settle_charges(moves: Moves, is_real: bool) -> float:
     return change
 
 
+@inline
+def _disorder(moves: Moves, arc: int) -> int:
+    """By how many places the precedence is broken."""
+    earlier, later = moves.homes[moves.arcs[3 * arc]], moves.homes[moves.arcs[3 * arc + 1]]
+    if earlier == NONE or later == NONE:
+        return 0
+    places, modes = moves.layout.classes, moves.modes
+    return max(places[modes[earlier]] + moves.arcs[3 * arc + 2] - places[modes[later]], 0)
+
+
+@compiled
+def _shift_in_line(moves: Moves, piece: int, target: int, is_real: bool) -> float:
+    """Sets the piece's home, and nothing that goes with it but the count of breaches."""
+    change, own = 0.0, moves.piece_arcs[moves.first_arc[piece] : moves.first_arc[piece + 1]]
+    for sign in (-1, 1):
+        for arc in own:
+            disorder = _disorder(moves, arc)
+            change += sign * disorder * moves.arc_prices[arc]
+            moves.breach_count += sign * (is_real and disorder > 0)
+        moves.homes[piece] = target
+    moves.work += 8 * len(own)
+    return change
+
+
+@compiled
+def _reorder(moves: Moves, piece: int, target: int, partner: int, is_real: bool) -> float:
+    home, change = moves.homes[piece], _shift_in_line(moves, piece, target, is_real)
+    if partner != NONE:
+        change += _shift_in_line(moves, partner, home, is_real)
+        moves.homes[partner] = target
+    moves.homes[piece] = home
+    return change
+
+
 @compiled
 def _relink(moves: Moves, piece: int, target: int) -> None:
     home = moves.homes[piece]
@@ -214,6 +253,8 @@ def move(moves: Moves, piece: int, target: int, partner: int, is_real: bool) -> 
     if change < _BARRED:
         change += _trade(moves, home, piece, partner, is_real)
     change += _settle_charges(moves, is_real)
+    if len(moves.arcs):
+        change += _reorder(moves, piece, target, partner, is_real)
     if is_real:
         _relink(moves, piece, target)
         if partner != NONE:
@@ -346,6 +387,11 @@ def _adapt_prices(moves: Moves) -> None:
         moves.charge_prices[number] = _adapted(moves, moves.charge_prices[number], is_broken, fall)
         for home in range(moves.bin_count * is_broken):
             moves.is_due[home + 1] = True
+    for arc in range(len(moves.arc_prices)):
+        is_broken = _disorder(moves, arc) > 0
+        moves.arc_prices[arc] = _adapted(moves, moves.arc_prices[arc], is_broken, fall)
+        for end in range(2 * is_broken):
+            moves.is_due[moves.homes[moves.arcs[3 * arc + end]] + 1] = True
     moves.is_due[0] = is_sound
     moves.work += 10 * moves.bin_count * (moves.gauge_width + 1)
 
@@ -358,15 +404,14 @@ def _adapted(moves: Moves, price: float, is_broken: bool, fall: float) -> float:
 @entry
 def search(moves: Moves, work_limit: int) -> None:
     """Goes on for about that much work, or until there is nothing to gain."""
+    is_any_due = moves.has_costs or len(moves.charges) > 1 or len(moves.arcs) > 0
     if moves.breach_count == 0 and moves.charges[0] < moves.target:
         _keep(moves)
     while moves.work < work_limit and (moves.has_costs or moves.breach_count):
         start, chosen = random_below(moves.stream, moves.bin_count + 1), -2
         for turn in range(moves.bin_count + 1):
             home = (turn + start) % (moves.bin_count + 1) - 1
-            if moves.is_due[home + 1] and (
-                moves.has_costs or home == NONE or moves.breaches[home] or len(moves.charges) > 1
-            ):
+            if moves.is_due[home + 1] and (is_any_due or home == NONE or moves.breaches[home]):
                 chosen = home
                 break
         moves.work += 4 * moves.bin_count + len(moves.homes)

@@ -9,10 +9,10 @@ import numpy as np
 from fzn_solver.native.randomness import random_state
 from fzn_solver.native.types import Ints, ints, zeros
 from fzn_solver.packer.instance import Instance
-from fzn_solver.packer.layout import FAR
+from fzn_solver.packer.layout import FAR, by_item
 from fzn_solver.packer.local.moves import NONE, Moves, fit_first, open_bin, place, search
 from fzn_solver.packer.node import Narrower, Node, root_node
-from fzn_solver.packer.problem import Bin, amounts
+from fzn_solver.packer.problem import Amounts, Bin, amounts
 
 MOST_PIECES = 100_000
 _TURN_WORK = 2_000_000
@@ -38,8 +38,12 @@ class LocalSearch:
         self._firsts[order] = most[order].cumsum() - most[order]
         ranks = np.arange(len(self._items)) - self._firsts[self._items]
         self._is_optional, self._piece_counts = ints(ranks >= least[self._items]), most
+        arcs = instance.problem.precedences if instance.problem.has_fixed_line else ()
+        self._arcs = ints([(self._firsts[a], self._firsts[b], gap) for a, b, gap in arcs])
+        ends = [((a, 0), (b, 0)) for a, b, _ in self._arcs.tolist()]
+        self._first_arc, self._piece_arcs, _ = by_item(ends, len(self._items))
         self._fixed = layout.fixed_charges[:: layout.charge_count]
-        self._has_costs = bool((instance.cost_spans[:, 0] < instance.cost_spans[:, 1]).any())
+        self._has_costs = instance.has_costs
         self._usual_cost = 1.0
         if self._has_costs:
             costs = np.abs(layout.item_charges.reshape(len(self._fixed), -1)[:, : len(least)])
@@ -66,6 +70,10 @@ class LocalSearch:
             tops=zeros(size * peaks),
             charges=np.append(0, -rooms),
             breach_count=int((rooms < 0).sum()),
+            arcs=self._arcs.ravel(),
+            first_arc=self._first_arc,
+            piece_arcs=self._piece_arcs,
+            arc_prices=np.full(len(self._arcs), self._usual_cost),
             prices=np.full(size * gauges, 2 * self._usual_cost / usual_weight),
             clash_prices=np.full(size, self._usual_cost),
             charge_prices=np.ones(layout.charge_count),
@@ -187,7 +195,7 @@ class LocalSearch:
         instance, kept = self._instance, list(bins)
         sizes = instance.volumes.weights.sum(axis=0) + 1e-3
         for source, target in changes:
-            pattern = ()
+            pattern: Amounts = ()
             if source != _IDLE:
                 chosen = min(
                     (each for each in kept if instance.mode_of(each) == source),
@@ -196,7 +204,7 @@ class LocalSearch:
                     ),
                 )
                 kept.remove(chosen)
-                pattern = chosen.pattern  # type: ignore[assignment]
+                pattern = chosen.pattern
             if target != _IDLE:
                 kept.append(instance.bin_of(target, pattern))
         return kept

@@ -85,7 +85,8 @@ class Sequencer:
         # Large items and those that hold others up are best placed early.
         merits = sizes + values / max(most, 1) + self._random.uniform(0, 0.3) * sizes**2
         merits += self._random.uniform(0, 0.3) * tails / tails.max() * sizes.mean()
-        tasks, befores = np.argsort(order), [[] for _ in order]  # type: ignore[var-annotated]
+        tasks = np.argsort(order)
+        befores: list[list[int]] = [[] for _ in order]
         for earlier, later, gap in arcs:
             befores[tasks[later]].append(2 * tasks[earlier] + (gap > 0))
         contents = instance.new_contents(scope.node.highest)

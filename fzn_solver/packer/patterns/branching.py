@@ -6,16 +6,19 @@ and Foster 1981), and bundles by mode (Vanderbeck 2000), of which some is always
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
 
-from fzn_solver.native.types import Floats
+from fzn_solver.native.types import Floats, ints
 from fzn_solver.packer.instance import Instance
 from fzn_solver.packer.layout import FAR
 from fzn_solver.packer.node import Node
 from fzn_solver.packer.patterns.relaxed import TOLERANCE, Relaxed
 from fzn_solver.packer.patterns.tallies import EVERY_COPY, Tally
+
+_LEAST_DISORDER = 0.5
 
 
 class Split(NamedTuple):
@@ -48,14 +51,30 @@ class Brancher:
 
     def splits(self, relaxed: Relaxed, count: int) -> list[Split]:
         """The best few of each kind that is coarse enough. None if the solution is whole."""
+        if found := list(self._broken_order(relaxed)):
+            return found
         if found := list(self._numbers_of_bins(relaxed)):
             return found[:count]
-        found = [
-            *self._items_taken(relaxed, count),
-            *self._items_by_class(relaxed, count),
-            *self._pairs(relaxed, count),
-        ]
+        kinds = (self._items_taken, self._items_by_class, self._pairs)
+        turns = zip_longest(*(kind(relaxed, count) for kind in kinds))
+        found = [split for turn in turns for split in turn if split]
         return found or list(self._bundles(relaxed))[:1]
+
+    def _broken_order(self, relaxed: Relaxed) -> Iterator[Split]:
+        """Whether the earlier item of the most broken precedence comes by some place."""
+        problem, classes = self._instance.problem, self._instance.layout.classes
+        if not problem.has_fixed_line:
+            return
+        places = np.arange(len(problem.classes))
+        arrived = ((classes[relaxed.modes] <= places[:, None]) * relaxed.amounts) @ relaxed.counts
+        earlier, later, gaps = ints(problem.precedences).T
+        is_open = (relaxed.node.most[earlier] > 0) & (relaxed.node.most[later] > 0)
+        ends = np.minimum(places[:, None] + gaps, places[-1])
+        excesses = (arrived[ends, later] - arrived[:, earlier]) * is_open
+        place, arc = divmod(int(excesses.argmax()), len(gaps))
+        if excesses[place, arc] > _LEAST_DISORDER and not relaxed.is_short:
+            end = int(self._instance.first_modes[place + 1])
+            yield Split(Tally(0, end, ((int(earlier[arc]), EVERY_COPY),), 1), 0.5)
 
     def _numbers_of_bins(self, relaxed: Relaxed) -> Iterator[Split]:
         amounts = np.bincount(relaxed.modes, relaxed.amounts, self._mode_count).astype(float)

@@ -7,6 +7,7 @@ import numpy as np
 
 from fzn_solver.packer.layout import FAR
 from fzn_solver.packer.node import Node, with_bins
+from fzn_solver.packer.ordering import in_order
 from fzn_solver.packer.patterns.master import Master
 from fzn_solver.packer.patterns.relaxed import TOLERANCE, Relaxed
 from fzn_solver.packer.problem import Amounts
@@ -15,12 +16,19 @@ _STEP_WORK = 150_000
 
 
 def offer_if_whole(master: Master, relaxed: Relaxed) -> bool:
-    """Whether the solution is in whole bins, whatever the instance then makes of it."""
+    """Whether the solution is in whole bins, whatever the instance then makes of it.
+
+    In a fixed line they must also be in order.
+    """
     rounded = np.rint(relaxed.amounts)
     if relaxed.is_short or np.abs(relaxed.amounts - rounded).max(initial=0) > 10 * TOLERANCE:
         return False
     bins = zip(master.bins_of(relaxed), rounded.astype(int).tolist(), strict=True)
-    master.instance.offer([*relaxed.node.bins, *(each for each, n in bins for _ in range(n))])
+    packing = [*relaxed.node.bins, *(each for each, count in bins for _ in range(count))]
+    problem = master.instance.problem
+    if problem.has_fixed_line and in_order(problem, packing) is None:
+        return False
+    master.instance.offer(packing)
     return True
 
 
@@ -36,6 +44,8 @@ def _children(
     whole = (amounts + TOLERANCE).astype(np.int64)
     scores = (amounts - whole) * (relaxed.counts.any(axis=1) + 1e-3)
     sure = {at: int(whole[at]) for at in np.flatnonzero(whole).tolist()}
+    if master.instance.problem.has_fixed_line:  # Whole bins may be out of order with each other.
+        scores, sure = amounts * (relaxed.counts.any(axis=1) + 1e-3), {}
     if random:
         scores *= [random.uniform(0.6, 1) for _ in amounts]
         sure = {at: count for at, count in sure.items() if random.random() < 0.7}

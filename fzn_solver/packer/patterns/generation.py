@@ -30,6 +30,7 @@ class Generation(Struct):
     quota: int  # Of new patterns for each mode in a round.
     most_open: int
     smoothing: float
+    leeway: float  # What pricing may overestimate a bin's gain by.
 
     cutoff: int  # A bound this high prunes.
     bound: int
@@ -58,6 +59,7 @@ def scale_prices(generation: Generation) -> int:
     factor = float(int(min(_LARGEST_SUM / size, _FINEST_SCALE)))
     pricing.tables.scale = max(int(factor), 1)
     pricing.tables.last_count = -1
+    pricing.leeway = int(generation.leeway * factor)
     pricing.charge_prices[0] = -pricing.tables.scale
     total = 0
     for row in range(columns.program.row_count):

@@ -37,6 +37,7 @@ _MOST_STEPS = 200_000_000
 _MOST_PENALTY = 1 << 24  # Times the first.
 _PATTERNS_IN_A_ROUND = 40  # Of all modes together.
 _SMOOTHING = 0.8
+_LEEWAY = 0.1  # Of all bins together, in units of cost or thousandths of the bound.
 _SEVERITY_AFTER_ASCENT = 0.01  # Its prices are good, so the program may stray little from them.
 _LATE_STRIDE = 0.02
 _LATE_ROUNDS = 150
@@ -271,7 +272,7 @@ class Master:
             work, program.work = program.work, 0
             yield work + 20_000
         classes = slice(self._item_count, self.columns.first_link_row)
-        generation.centre[classes] = -generation.gains / generation.pricing.tables.scale
+        generation.centre[classes] = -generation.gains / max(generation.pricing.tables.scale, 1)
 
     def _set_penalties(self) -> None:
         """They keep the program's prices from rising far above the centre (Marsten et al. 1975)."""
@@ -286,6 +287,7 @@ class Master:
     def _remedied(self, outcome: int) -> int:
         """UNFINISHED if there was something to do about it."""
         generation, program = self.generation, self.program
+        generation.pricing.tables.may_couple |= generation.is_cut_short
         if generation.is_cut_short and generation.pricing.tables.records[SHIFT]:
             generation.pricing.tables.bits += 1
         if outcome == outcomes.CROWDED:
@@ -293,7 +295,10 @@ class Master:
             if not self._rewrite(is_crowded=True) or program.column_count == count:
                 return outcome
         elif outcome == outcomes.STALLED and generation.step_limit < _MOST_STEPS:
+            # Countless patterns may tie for the best, so pricing also gets less exact.
             generation.step_limit *= 4
+            leeway = _LEEWAY * max(abs(program.objective) / 1000, 1) / bin_count(self.instance)
+            generation.leeway = min(4 * generation.leeway + leeway / 16, leeway)
         elif outcome == outcomes.BROKEN:
             self._start_afresh()
             return outcome

@@ -8,7 +8,14 @@ from fzn_solver.native.intrinsics import quotient
 from fzn_solver.native.types import Ints, Struct, zeros
 from fzn_solver.packer.contents import Contents, may_fit, open_bin, pop, push, surcharge
 from fzn_solver.packer.layout import FAR
-from fzn_solver.packer.patterns.tables import Tables, estimate, fill_tables, new_tables
+from fzn_solver.packer.patterns.tables import (
+    NO_HEADER,
+    Tables,
+    estimate,
+    fill_tables,
+    new_tables,
+    set_up_of,
+)
 from fzn_solver.packer.patterns.tallies import EVERY_COPY, Tallies, count_copy, covers
 
 NO_PATTERN = -(FAR >> 1)
@@ -28,11 +35,13 @@ class Pricing(Struct):
     charge_prices: Ints  # The first is minus the scale.
     tally_prices: Ints
 
+    leeway: int  # A search may pass over patterns that beat its best by no more than this.
     base: int  # What the empty pattern gains, apart from its surcharge.
     least_surcharge: int
     values: Ints  # By candidate: what a copy gains, apart from peaks and tallies.
     free: Ints  # By candidate: the copies that may still be taken.
     uses: Ints
+    is_met: Ints  # By peak: some candidate so far counts towards it.
     path: Ints  # By depth: the candidate, and the gain and the credit before it.
     steps_left: int
     best: Ints  # The candidates of the best pattern of a search.
@@ -43,17 +52,19 @@ class Pricing(Struct):
 
 
 def new_pricing(contents: Contents, tallies: Tallies) -> Pricing:
-    count, depth = contents.layout.item_count, len(contents.stack)
+    tables, depth = new_tables(contents), len(contents.stack)
+    count = len(tables.items)
     return Pricing(
         contents=contents,
-        tables=new_tables(contents),
+        tables=tables,
         tallies=tallies,
-        item_prices=zeros(count),
+        item_prices=zeros(contents.layout.item_count),
         charge_prices=zeros(contents.layout.charge_count),
         tally_prices=zeros(len(tallies.counters)),
         values=zeros(count),
         free=zeros(count),
         uses=zeros(count),
+        is_met=zeros(len(contents.tops)),
         path=zeros(3 * depth),
         best=zeros(depth),
         found=zeros(8 * depth + 64),
@@ -123,24 +134,69 @@ def _price_item(pricing: Pricing, mode: int, item: int) -> tuple[int, int]:
 
 
 @compiled
+def _sure_fees(pricing: Pricing, item: int) -> int:
+    """The first candidate of a peak cannot find it paid for. Set-ups are left to their headers."""
+    contents, layout, fees = pricing.contents, pricing.contents.layout, 0
+    cell = contents.mode * (layout.item_count + 1) + item
+    for at in range(layout.first_height[cell], layout.first_height[cell + 1]):
+        peak = layout.height_peaks[at]
+        if not pricing.is_met[peak] and layout.families[cell - contents.mode] != peak + 1:
+            fees += min(contents.peak_prices[peak], 0) * layout.heights[at]
+        pricing.is_met[peak] = True
+    return fees
+
+
+@inline
+def _add_candidate(pricing: Pricing, item: int, copies: int, hope: int, header: int) -> None:
+    tables, at = pricing.tables, pricing.tables.count
+    tables.items[at], tables.hopes[at], tables.copies[at] = item, hope, copies
+    tables.headers[at], pricing.free[at], pricing.uses[at] = header, copies, 0
+    tables.count += 1
+
+
+@compiled
+def _list_candidates(pricing: Pricing, is_monotone: bool) -> None:
+    contents, layout, tables = pricing.contents, pricing.contents.layout, pricing.tables
+    first = contents.mode * layout.item_count
+    families, family, header = layout.families[first:], 0, NO_HEADER
+    tables.count, tables.has_headers = 0, False
+    for peak in range(len(pricing.is_met)):
+        pricing.is_met[peak] = False
+    for item in layout.order[first : first + layout.item_count]:
+        copies = contents.copies[first + item]
+        if copies <= 0:
+            continue
+        value, hope = _price_item(pricing, contents.mode, item)
+        if hope <= 0 and is_monotone:
+            continue
+        if families[item] != family:
+            family, header = families[item], NO_HEADER
+            if family > 0:
+                header, tables.has_headers = tables.count, True
+                fee = min(contents.peak_prices[family - 1], 0) * set_up_of(contents, item)[1]
+                _add_candidate(pricing, item, 0, fee, header)
+        pricing.values[tables.count] = value
+        hope += _sure_fees(pricing, item) * (copies == 1)
+        _add_candidate(pricing, item, copies, hope, header)
+    tables.headers[tables.count], end = NO_HEADER, tables.count
+    for candidate in range(tables.count - 1, -1, -1):
+        family = families[tables.items[candidate]]
+        if candidate + 1 < tables.count and family != families[tables.items[candidate + 1]]:
+            end = candidate + 1
+        is_jump = family < 0 or tables.headers[candidate] == candidate
+        tables.ends[candidate] = end if is_jump else candidate + 1
+
+
+@compiled
 def prepare(pricing: Pricing, mode: int) -> int:
     """Lists the candidates and fills the tables. Returns a gain that no pattern exceeds."""
-    contents, layout, tables = pricing.contents, pricing.contents.layout, pricing.tables
+    contents, tables = pricing.contents, pricing.tables
     open_bin(contents, mode)
     _price_mode(pricing, mode)
-    is_monotone = _is_monotone(contents)
-    tables.count = tables.work = 0
-    for item in layout.order[mode * layout.item_count : (mode + 1) * layout.item_count]:
-        copies = contents.copies[mode * layout.item_count + item]
-        if copies > 0:
-            value, hope = _price_item(pricing, mode, item)
-            if hope > 0 or not is_monotone:
-                at = tables.count
-                tables.items[at], tables.hopes[at], tables.copies[at] = item, hope, copies
-                pricing.values[at], pricing.free[at], pricing.uses[at] = value, copies, 0
-                tables.count += 1
+    is_monotone, tables.work = _is_monotone(contents), 0
+    _list_candidates(pricing, is_monotone)
     fill_tables(tables, pricing.widest, is_monotone)
-    pricing.work += tables.work + 15 * layout.item_count
+    pricing.work += tables.work + 20 * contents.layout.item_count
     return max(_floor(pricing) + estimate(tables, 0, -1), NO_PATTERN)
 
 
@@ -150,11 +206,22 @@ def _floor(pricing: Pricing) -> int:
 
 
 @compiled
+def _shift_set_up(contents: Contents, item: int, sign: int) -> None:
+    layout = contents.layout
+    if layout.families[contents.mode * layout.item_count + item] > 0:
+        peak, top = set_up_of(contents, item)
+        for at in range(layout.first_effect[peak], layout.first_effect[peak + 1]):
+            contents.totals[layout.effect_gauges[at]] += sign * top * layout.effects[at]
+
+
+@compiled
 def ceiling_with(pricing: Pricing, item: int) -> int:
     """After `prepare`, for the patterns that hold the item."""
     hope = _price_item(pricing, pricing.contents.mode, item)[1]
     is_allowed = push(pricing.contents, item)
+    _shift_set_up(pricing.contents, item, -1)  # Or the tables would count it again.
     rest = estimate(pricing.tables, 0, -1) if is_allowed else -FAR
+    _shift_set_up(pricing.contents, item, 1)
     pop(pricing.contents)
     return max(_floor(pricing) + hope + rest, NO_PATTERN)
 
@@ -184,7 +251,7 @@ def _search(pricing: Pricing, lead: int, beat: int) -> int:
     steps, slack = pricing.steps_left, _floor(pricing) - pricing.base
     candidate, depth, gain, credit = max(lead, 0), 0, pricing.base, 0
     while depth > 0 or lead < 0 or candidate == lead:
-        need = beat - gain - credit - slack - contents.peak_price
+        need = beat + pricing.leeway - gain - credit - slack - contents.peak_price
         steps -= 1
         if candidate == count or steps <= 0 or estimate(tables, candidate, -1) <= need:
             if depth == 0:
@@ -196,7 +263,8 @@ def _search(pricing: Pricing, lead: int, beat: int) -> int:
             free[candidate] += 1
             candidate += 1
             continue
-        item, following = items[candidate], candidate + (free[candidate] <= 1)
+        item, end = items[candidate], tables.ends[candidate]
+        following = candidate if free[candidate] > 1 and end == candidate + 1 else end
         if (
             free[candidate] <= 0
             or hopes[candidate] + estimate(tables, following, candidate) <= need
@@ -255,11 +323,13 @@ def price(pricing: Pricing, mode: int, threshold: int, step_limit: int, quota: i
     if extra != FAR and pricing.base - pricing.tables.scale * extra > highest:
         highest, pricing.best_size = pricing.base - pricing.tables.scale * extra, 0
     # Aiming at the table's own value first walks straight to it wherever the table is exact.
+    leeway, pricing.leeway = pricing.leeway, 0
     if highest < ceiling:
         pricing.steps_left = step_limit >> 3
         if _search(pricing, -1, ceiling - 1) == ceiling:
             highest = ceiling
         pricing.steps_left = step_limit
+    pricing.leeway = leeway
     if highest < ceiling:
         highest = _search(pricing, -1, highest)
     steps_left = pricing.steps_left
@@ -272,4 +342,4 @@ def price(pricing: Pricing, mode: int, threshold: int, step_limit: int, quota: i
             _keep_best(pricing)
             quota -= 1
     pricing.steps_left = steps_left
-    return highest if steps_left > 0 else ceiling
+    return min(highest + leeway, ceiling) if steps_left > 0 else ceiling

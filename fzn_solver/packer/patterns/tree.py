@@ -10,11 +10,12 @@ import numpy as np
 from fzn_solver.native.types import Ints
 from fzn_solver.packer.layout import FAR
 from fzn_solver.packer.node import Node
-from fzn_solver.packer.patterns.branching import Brancher
+from fzn_solver.packer.patterns.branching import Brancher, Split
 from fzn_solver.packer.patterns.cuts import violated_cuts
 from fzn_solver.packer.patterns.diving import offer_if_whole
 from fzn_solver.packer.patterns.master import Master
 from fzn_solver.packer.patterns.relaxed import Relaxed
+from fzn_solver.packer.patterns.trials import Trials, can_be_tried
 
 _NODE_WORK = 400_000
 _CUT_WORK = 1_500_000
@@ -23,6 +24,7 @@ _CUTS_IN_A_ROUND = 30
 _LONGEST_CUT_PATTERNS = 12  # Pricing must search where the tables cannot see the cuts.
 _MOST_OPEN = 200_000
 _ROOT_ROUNDS = 12
+_SPLITS_OF_A_KIND = 8
 
 
 class Tree:
@@ -101,24 +103,37 @@ class Tree:
             self._next, self._rounds = node, self._rounds + 1
             yield _CUT_WORK
             return
-        splits = [] if is_whole else self._brancher.splits(relaxed, 4)
+        splits = [] if is_whole else self._brancher.splits(relaxed, _SPLITS_OF_A_KIND)
         if not splits:
             self._abandoned = min(self._abandoned, node.bound)
             return
         node = self._with_bans(relaxed)
-        children = self._brancher.children(node, splits[0])
-        first = int(splits[0].value % 1 > 0.3)
+        split, rises, work = self._choose(relaxed, splits)
+        children, first = self._brancher.children(node, split), int(split.value % 1 > 0.3)
         for side in (1 - first, first):
             if children[side].bound < self._instance.cutoff:
                 if self._next:
-                    self._push(self._next, relaxed.value)
+                    self._push(self._next, relaxed.value + rises[1 - side])
                 self._next = children[side]
         # A plunge goes on while its bound is in the better part of the gap.
         if self._next and self._open:
             best = self._open[0][0]
             if 3 * (self._next.bound - best) > self._instance.cutoff - best:
-                self._push(self._next, relaxed.value)
+                self._push(self._next, relaxed.value + rises[first])
                 self._next = None
+        yield work
+
+    def _choose(
+        self, relaxed: Relaxed, splits: list[Split]
+    ) -> tuple[Split, tuple[float, float], int]:
+        """With a guess at what each side adds to the bound, and the work done."""
+        gap = self._instance.cutoff - 1 - relaxed.value
+        triable = [split for split in splits if can_be_tried(split.tally, relaxed)]
+        is_flat = self._instance.cutoff <= relaxed.node.bound + 1 and not self._instance.has_costs
+        if len(triable) < 2 or splits[0] not in triable or is_flat or not self._is_main:
+            return splits[0], (0, 0), 0
+        trials = Trials(self.master.columns, max(gap, 1e-3))
+        return *trials.best(triable), trials.work
 
     def _split_limit(self, node: Node) -> None:
         spans = [high - low for low, high in zip(node.lowest, node.highest, strict=True)]
