@@ -8,6 +8,8 @@ at last with a referee.
 from collections.abc import Generator, Iterator
 from random import Random
 
+import numpy as np
+
 from fzn_solver.decomposition.numbering import Guess, Numbering
 from fzn_solver.decomposition.reading.description import Description, Reader, find_placements
 from fzn_solver.decomposition.reading.probing import Unreadable
@@ -204,7 +206,7 @@ class Decomposition:
             kept = [
                 p for p in set(places.tolist()) if self._random.random() * _REPAIRS > attempt + 1
             ]
-            is_kept = ints([place in kept for place in places.tolist()]) > 0
+            is_kept = np.isin(places, kept)
             verdict = team.propose(variables[is_kept], values[is_kept], 200, (variables, values))
             yield verdict.work + _PROPOSAL_WORK * len(variables)
             if verdict.is_accepted or team.is_over:

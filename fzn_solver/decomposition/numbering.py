@@ -4,8 +4,11 @@ These are guesses: an engine decides which of them, if any, the model accepts.
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from fzn_solver.decomposition.reading.description import Description
 from fzn_solver.decomposition.reading.placements import Placements
@@ -88,23 +91,41 @@ class Numbering:
             for item, place in places.items():
                 yield placements.variables[item], placements.numbers[place]
 
+    @cached_property
+    def _most(self) -> np.ndarray:
+        """By item and place, the most copies."""
+        most = np.zeros((len(self._placements.least), len(self._copies)), np.int32)
+        for place, copies in enumerate(self._copies):
+            items, counts = ints(copies).reshape(-1, 2).T
+            most[items, place] = counts
+        return most
+
     def _matched(self, bins: list[Bin], places: list[int]) -> list[int] | None:
         """A place for each bin that all its items may enter, by augmenting paths."""
-        copies = [dict(self._copies[place]) for place in places]
+        most = self._most[:, places]
+        fits = [np.ones(len(places), bool) for _ in bins]
+        for own, each in zip(fits, bins, strict=True):
+            for item, count in each.pattern:
+                own &= most[item] >= count
         holders: dict[int, int] = {}
+        is_free = np.ones(len(places), bool)
         for newcomer in range(len(bins)):
             came_from: dict[int, int | None] = {}
             queue: list[int | None] = [None]
-            for place in queue:
-                if place is not None and place not in holders:
+            is_unseen = np.ones(len(places), bool)
+            for before in queue:
+                own = fits[newcomer if before is None else holders[before]]
+                if (own & is_free).any():
+                    place: int | None = int(np.argmax(own & is_free))
                     break
-                pattern = bins[newcomer if place is None else holders[place]].pattern
-                for other, most in enumerate(copies):
-                    if other not in came_from and all(n <= most.get(i, 0) for i, n in pattern):
-                        came_from[other] = place
-                        queue.append(other)
+                reached = np.flatnonzero(own & is_unseen).tolist()
+                is_unseen &= ~own
+                came_from |= dict.fromkeys(reached, before)
+                queue += reached
             else:
                 return None
+            assert place is not None
+            came_from[place], is_free[place] = before, False
             while place is not None:
                 before = came_from[place]
                 holders[place], place = newcomer if before is None else holders[before], before

@@ -13,6 +13,7 @@ from fzn_solver.engine.state import Engine
 from fzn_solver.native.types import Ints
 
 MOST_PROBED_CELLS = 1 << 24
+_MOST_ROUNDS = 8  # Bounds may creep.
 
 
 class Rise(NamedTuple):
@@ -68,7 +69,9 @@ def filled_case(block: Block, engine: Engine, facts: dict[int, Facts]) -> Case |
     variables = range(len(block.model.lower))
     if len(facts) * len(variables) > MOST_PROBED_CELLS:
         raise Unreadable
+    rounds = 0
     while True:
+        rounds += 1
         is_possible, lower, upper = probe(engine, list(facts.values()), variables)
         if not is_possible.any():
             return None
@@ -76,7 +79,7 @@ def filled_case(block: Block, engine: Engine, facts: dict[int, Facts]) -> Case |
         now = engine.domains.reshape(-1, 4)[: len(variables), :2]
         hull = np.stack([probed[sign].min(axis=0) for sign in (1, -1)], axis=1)
         news = [(4 * int(x) + int(side), int(hull[x, side])) for x, side in np.argwhere(hull > now)]
-        if not news:
+        if not news or rounds == _MOST_ROUNDS:
             items = [item for item, fits in zip(facts, is_possible, strict=True) if fits]
             return Case(block, engine, items, probed)
         if not enter(engine, news):

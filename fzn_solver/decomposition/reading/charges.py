@@ -16,7 +16,8 @@ from fzn_solver.native.types import Ints
 from fzn_solver.presolve.reading import as_linear, is_fixed, variables_of
 
 _MOST_LINKS = 40
-_MOST_EXPANSIONS = 20_000
+_MOST_EXPANSIONS = 20_000  # Of variables into their definitions: for the cost, and for all links.
+_FREE_EXPANSIONS = 4  # For each link. Unlimited, each equation of a chain would expand them all.
 
 
 @dataclass
@@ -72,9 +73,11 @@ class Charges:
         owned = [*chain(*ownership.by_bin), *(model.constraints[at] for at in ownership.by_items)]
         self._in_blocks = {x for constraint in owned for x in variables_of(constraint)}
         self._sameness = self._find_sameness()
+        self._expansions_left = _MOST_EXPANSIONS
         objective = [] if model.objective is None else [model.objective]
         self.cost = self._shared_out({x: -1 if model.goal == "maximize" else 1 for x in objective})
         self.implied: set[int] = set()  # Sums that only define a variable.
+        self._expansions_left = _MOST_EXPANSIONS
         self.links = self._find_links(definitions)
         self.limits = self._find_limits()  # By variable: the sign that makes it a cost.
 
@@ -119,7 +122,8 @@ class Charges:
     def _shared_out(self, terms: dict[int, int], used: frozenset[int] = frozenset()) -> Charge:
         charge, terms, owners = Charge(positions=set(used)), dict(terms), self._ownership.owners
         pending = [x for x in terms if owners.get(x) is None]
-        while pending and len(charge.positions) < _MOST_EXPANSIONS:
+        most = len(used) + max(self._expansions_left, _FREE_EXPANSIONS)
+        while pending and len(charge.positions) < most:
             variable = pending.pop(0)
             if terms.get(variable) and (
                 found := self._definition(variable, terms[variable], charge.positions)
@@ -131,6 +135,7 @@ class Charges:
                 for part, factor in parts.items():
                     terms[part] = terms.get(part, 0) + scale * factor
                     pending += [part] if owners.get(part) is None else []
+        self._expansions_left -= len(charge.positions) - len(used)
         for variable, factor in terms.items():
             if factor:
                 self._add_term(charge, variable, factor)
