@@ -197,7 +197,9 @@ class Tabulation:
         is_small = np.maximum(np.abs(lower), np.abs(upper)).max(axis=0) < LARGEST
         for column, (variable, at) in enumerate(zip(variables, exceptions.tolist(), strict=True)):
             low, high = lower[:, column], upper[:, column]
-            if at >= 0 and is_small[column]:
+            if low.min() == high.max() and source in self._items:  # As a test of a barred bin is.
+                self._model.lower[variable] = self._model.upper[variable] = int(low[0])
+            elif at >= 0 and is_small[column]:
                 other = int(at == 0 and len(states) > 1)
                 own = place if source in self.cells else int(states[at])
                 ends = (int(end[row]) for row in (other, at) for end in (low, high))
@@ -212,7 +214,8 @@ class Tabulation:
 
     def _absorb(self, source: int, is_exact: dict[int, bool]) -> None:
         for position in self._local[source]:
-            own = [x for x in variables_of(self._model.constraints[position]) if x in is_exact]
+            own = variables_of(self._model.constraints[position])
+            own = [x for x in own if x in is_exact and not is_fixed(self._model, x)]
             if all((is_exact[x] and x in self.tables) or x in self.cells for x in own):
                 self.absorbed.add(position)
             self.tabulated.add(position)
