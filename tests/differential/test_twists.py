@@ -1,6 +1,7 @@
 """A quick slice of the campaign's packings with a twist, and tests of its judge."""
 
 from dataclasses import replace
+from itertools import product
 
 import pytest
 
@@ -8,29 +9,33 @@ from fzn_solver.decomposition.reading.description import Reader
 from fzn_solver.packer.packer import Packer
 from tests.differential.test_random_models import total_counts
 from tests.differential.trials import twist_trial
-from tests.differential.twists import objectives, rules
-from tests.differential.twists.generator import twist
+from tests.differential.twists import links, objectives, rules
+from tests.differential.twists.generator import parts_of, twist
 from tests.differential.twists.spellings import SPELLINGS
 from tests.harness import seeds
 
-COUNT = 100
+COUNT = 80
 
 
-def test_twists_agree_with_brute_force():
-    counts = total_counts(map(twist_trial, seeds(COUNT)))
+def covering_seeds():
+    """The first seeds, and later ones until all parts and each spelling's near miss have come."""
+    missing = {part.__name__ for part in parts_of([rules, links, objectives])}
+    missing |= set(product(SPELLINGS, (False, True)))
+    for seed in range(10 * len(seeds(COUNT))):
+        _, parts, is_near_miss = twist(seed)
+        own = {*parts, (parts[0], is_near_miss)}
+        if seed in seeds(COUNT) or own & missing:
+            yield seed
+        missing -= own
+        if not missing and seed + 1 >= len(seeds(COUNT)):
+            return
+    pytest.fail(f"the generator never draws {missing}")
+
+
+def test_every_spelling_rule_and_objective_agrees_with_brute_force():
+    counts = total_counts(map(twist_trial, covering_seeds()))
     assert counts["exact"] > 0.75 * COUNT and counts["bound met"] > counts["bound short"]
     assert min(counts[name] for name in ("coarse", "refereed", "prunings", "complete")) > 0
-
-
-def test_those_twists_have_every_spelling_rule_and_objective():
-    twists = list(map(twist, range(COUNT)))
-    parts = [
-        part.__name__
-        for module in (rules, objectives)
-        for part in module.FOR_ANY_SPELLING + module.FOR_BIN_VARIABLES
-    ]
-    assert {part for each in twists for part in each.parts} == {*SPELLINGS, *parts}
-    assert {each.parts[0] for each in twists if each.is_near_miss} == set(SPELLINGS)
 
 
 def first_fault(is_solved):

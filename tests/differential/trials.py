@@ -116,7 +116,7 @@ def twist_trial(seed, is_solved=True):
     way = seed % 4 if is_solved else None
     with as_if_large(merges_classes=seed % 5 == 0):
         if way == 0:
-            trial = _against_brute_force(draft, decomposition_first())
+            trial = _against_brute_force(draft, decomposition_first(), all_solutions=False)
         else:
             trial = Trial(flatzinc_text(draft))
         trial.text += f"% {', '.join(parts)}{', a near miss' * is_near_miss}\n"
@@ -131,9 +131,9 @@ def twist_trial(seed, is_solved=True):
     return trial
 
 
-def _against_brute_force(draft, turns=None):
+def _against_brute_force(draft, turns=None, **flags):
     trial = Trial(flatzinc_text(draft))
-    options = random_options(draft.rng, draft.model.goal)
+    options = replace(random_options(draft.rng, draft.model.goal), **flags)
     if answer := trial.solve(draft, options, _SMALL_SECONDS, turns):
         trial.judge(draft, options, answer, brute_force_answer(draft))
         wants_one = draft.model.goal == "satisfy" and not options.all_solutions

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from fzn_solver.native.intrinsics import INFINITY
 from tests.differential.draft import Draft
 from tests.differential.mixing import add_constraints
-from tests.differential.twists import objectives, rules
+from tests.differential.twists import links, objectives, rules
 from tests.differential.twists.speller import Speller
 from tests.differential.twists.spellings import SPELLINGS, Layout
 
@@ -19,9 +19,16 @@ class Twist(NamedTuple):
     is_near_miss: bool
 
 
-def _choose(layout, module, count):
-    choices = module.FOR_ANY_SPELLING + module.FOR_BIN_VARIABLES * bool(layout.places)
-    return layout.rng.sample(choices, count)
+def parts_of(modules, has_bin_variables=True):
+    return [
+        part
+        for module in modules
+        for part in module.FOR_ANY_SPELLING + module.FOR_BIN_VARIABLES * has_bin_variables
+    ]
+
+
+def _choose(layout, modules, count):
+    return layout.rng.sample(parts_of(modules, bool(layout.places)), count)
 
 
 def _add_objective(layout, parts):
@@ -34,7 +41,8 @@ def _add_objective(layout, parts):
     if len(terms) == 1 and abs(terms[0][0]) == 1:
         objective = speller.integer(terms[0][1])
     else:
-        objective = speller.total([(sign * factor, variable) for factor, variable in terms])
+        offset = rng.choice([0] * 12 + [7, -(10**9), 10**15, 3 * 10**18, -3 * 10**18])
+        objective = speller.total([(sign * factor, variable) for factor, variable in terms], offset)
         if layout.chance(0.1):
             speller.model.lower[objective], speller.model.upper[objective] = -INFINITY, INFINITY
     sign = -sign if speller.slips_here() else sign
@@ -57,10 +65,10 @@ def twist(seed):
     layout = Layout(speller, rng.choice(SPELLINGS))
     if draft.chance(0.9):
         layout.add_capacities(layout.weights, [layout.capacity] * len(layout.bins))
-    own_rules = _choose(layout, rules, rng.choice([0, 1, 1, 1, 2, 2, 3]))
+    own_rules = _choose(layout, [rules, links], rng.choice([0, 1, 1, 1, 2, 2, 3]))
     for rule in own_rules:
         rule(layout)
-    costs = _choose(layout, objectives, rng.choice([0] + [1] * 8 + [2] * 3))
+    costs = _choose(layout, [objectives], rng.choice([0] + [1] * 8 + [2] * 3))
     if layout.may_leave_out and costs and objectives.profit not in costs:
         costs.append(objectives.profit)  # Or else it would be best to pack nothing.
     if costs:

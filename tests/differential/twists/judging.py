@@ -1,5 +1,6 @@
 """Holds the decomposition's descriptions, bounds and prunings against all a model's solutions."""
 
+import operator
 import random
 from collections import Counter
 from contextlib import contextmanager, nullcontext
@@ -14,7 +15,7 @@ from fzn_solver.decomposition.reading.probing import Unreadable, new_engine, pro
 from fzn_solver.engine.state import DIFFERENT, EQUAL
 from fzn_solver.native.types import ints
 from fzn_solver.options import Options
-from fzn_solver.packer.problem import Bin, amounts, cost_of
+from fzn_solver.packer.problem import Bin, amounts, cost_of, least_limits
 from fzn_solver.presolve.aliases import merge_aliases
 from fzn_solver.presolve.pipeline import presolve
 from fzn_solver.search.progress import Progress, Status
@@ -107,9 +108,12 @@ class Judge:
             run_through(reader.read(team.root_bounds()[: 4 * len(self._model.lower)]))
             forms = {"exact": (False, False), "refereed": (False, True)}
             forms |= {"coarse": (True, False)} if reader.may_be_coarse else {}
-            for name, form in forms.items():
+            while forms:
+                name, form = forms.popitem()
                 description = run_through(reader.describe(*form))
                 self.counts[name] += 1
+                if name == "exact" and description.may_be_lined:
+                    forms |= {"lined": (False, False, True), "refereed line": (False, True, True)}
                 for fault in _relaxation_faults(description, packings):
                     yield f"the {name} description {fault}"
         except Unreadable:
@@ -191,13 +195,22 @@ def _rulings(problem, classes, packings):
 
 
 def _ways(problem, number, pattern, rulings):
-    """Each bin that holds the pattern, or None for an idle one, with what the referee adds."""
+    """Bins that hold the pattern, or None for an idle one, with what the referee adds.
+
+    It leaves out a mode if another asks no more of the cost, of any link and of any limit.
+    """
     bin_class, ruling = problem.classes[number], rulings.get((number, pattern))
-    ways = [(None, 0)] if bin_class.may_idle and not pattern else []
+    idle = [(None, 0)] if bin_class.may_idle and not pattern else []
     if ruling and ruling.cost is None:
-        return ways
-    loosest = [limit.most for limit in problem.limits]
+        return idle
+    loosest, by_needs = [limit.most for limit in problem.limits], {}
     for place, mode in enumerate(bin_class.modes):
         if (cost := mode.cost_of(pattern, loosest)) is not None:
-            ways.append((Bin(number, place, pattern), max(ruling.cost - cost, 0) if ruling else 0))
-    return ways
+            own, extra = Bin(number, place, pattern), max(ruling.cost - cost, 0) if ruling else 0
+            links = (link.of(pattern) for link in mode.links)
+            by_needs[cost + extra, *links, *least_limits(problem, [own])] = own, extra
+    kept = []
+    for needs in sorted(by_needs):
+        if not any(all(map(operator.le, other, needs)) for other in kept):
+            kept.append(needs)
+    return idle + [by_needs[needs] for needs in kept]

@@ -88,6 +88,17 @@ def pairs_in_bins(layout):
     return terms
 
 
+def in_some_bin(layout):
+    """An item counts once if it is packed at all, and a pair if it meets anywhere."""
+    speller, terms = layout.speller, []
+    for group in [*([item] for item in layout.pair()), layout.pair(), layout.pair()]:
+        by_bin = [[layout.present(item, place) for item in group] for place in layout.bins]
+        ways = [speller.all_of(each) if len(each) > 1 else each[0] for each in by_bin]
+        anywhere = speller.extreme(max, ways) if layout.style == "big M" else speller.any_of(ways)
+        terms.append((layout.rng.choice([-5, -3, -1, 2]), anywhere))
+    return terms
+
+
 def highest_bin(layout):
     speller = layout.speller
     if layout.chance(0.6):
@@ -125,6 +136,29 @@ def loads_suffered(layout):
     return ones(layout.speller.element(layout.index(item), layout.loads) for item in layout.items)
 
 
+def bin_numbers(layout):
+    return [(layout.rng.randint(-1, 4), variable) for variable in layout.places]
+
+
+def latest_of_some(layout):
+    """The greatest of a few items' bins, each shifted, scaled or counted from the far end."""
+    speller, rng = layout.speller, layout.rng
+    chosen = rng.sample(layout.places, rng.randint(2, len(layout.places)))
+    lines = [(rng.choice([1, 1, 2, -1]), variable, rng.randint(0, 2)) for variable in chosen]
+    lines = [(slope, x, start + (slope < 0) * len(layout.bins)) for slope, x, start in lines]
+    ends = [slope * end + start for slope, x, start in lines for end in speller.ends(x)]
+    limit = speller.free(range(min(ends), max(ends) + 1))
+    for slope, variable, start in lines:
+        speller.require([(slope, variable), (-1, limit)], "le", -start)
+    return [(1, limit)]
+
+
+def slowest_machine(layout):
+    speller, rng = layout.speller, layout.rng
+    times = [speller.total([(rng.randint(1, 3), load)], rng.randint(0, 2)) for load in layout.loads]
+    return [(1, speller.extreme(max, times))]
+
+
 FOR_ANY_SPELLING = (
     bins_in_use,
     prices,
@@ -139,5 +173,15 @@ FOR_ANY_SPELLING = (
     least_load,
     spread,
     pairs_in_bins,
+    in_some_bin,
+    slowest_machine,
 )
-FOR_BIN_VARIABLES = (highest_bin, lowest_bin, distinct_bins, pairs_of_items, loads_suffered)
+FOR_BIN_VARIABLES = (
+    highest_bin,
+    lowest_bin,
+    distinct_bins,
+    pairs_of_items,
+    loads_suffered,
+    bin_numbers,
+    latest_of_some,
+)

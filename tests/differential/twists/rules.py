@@ -1,6 +1,4 @@
-"""Side constraints of a packing. Each takes a `Layout`."""
-
-from itertools import pairwise
+"""Constraints on what one bin holds. Each takes a `Layout`."""
 
 from tests.differential.twists.speller import ones
 
@@ -32,6 +30,12 @@ def conflicts(layout):
                 speller.require(ones(both), "le", 1)
             else:
                 speller.clause([], both)
+
+
+def hostile_groups(layout):
+    groups = layout.groups()
+    for place in layout.bins:
+        layout.speller.clause([], [layout.holds_any(group, place) for group in groups[:2]])
 
 
 def together(layout):
@@ -145,95 +149,41 @@ def unforeseen(layout):
             speller.require([(1, speller.extreme(max, heights)), (1, load)], "le", layout.capacity)
 
 
-def budget(layout):
-    """A sum over all the bins."""
-    speller, rng = layout.speller, layout.rng
-    if layout.chance(0.5):
-        terms = [(rng.randint(1, 3), used) for used in layout.used]
-    else:
-        terms = [(rng.randint(0, 4), layout.cell(i, b)) for i in layout.items for b in layout.bins]
-    value = speller.total(terms)
-    typical = rng.choice(speller.draft.solutions.columns[value] or [0])
-    sign = rng.choice([1, 1, -1])
-    speller.require([(sign, value)], "le", sign * typical)
+def choices_of_items(layout):
+    """Some items may be made lighter, at a price."""
+    speller, chosen = layout.speller, layout.pair()
+    sizes = {}
+    for item in chosen:
+        choice, weight = speller.free([1, 2]), layout.weights[item]
+        sizes[item] = speller.table(choice, [weight + layout.scale, weight // 2])
+        layout.costs.append((1, speller.table(choice, [0, layout.rng.randint(1, 3)])))
+    rest = [weight * (item not in chosen) for item, weight in enumerate(layout.weights)]
+    for place in layout.bins:
+        products = (speller.times(layout.cell(item, place), sizes[item]) for item in chosen)
+        speller.require([*layout.terms(rest, place), *ones(products)], "le", layout.capacity)
 
 
-def ordered_bins(layout):
-    by_bin = layout.used if layout.chance(0.5) else layout.loads
-    for earlier, later in pairwise(by_bin):
-        layout.speller.require([(1, later), (-1, earlier)], "le", 0)
+def types_of_bins(layout):
+    """A bin is given a type, and some items need one."""
+    speller = layout.speller
+    types = [speller.free([1, 2]) for _ in layout.bins]
+    for item, needed in zip(layout.pair(), (1, layout.rng.choice([1, 2, 2])), strict=True):
+        if layout.places and not layout.may_leave_out and layout.chance(0.6):
+            speller.post(
+                "array_var_int_element", layout.index(item), types, speller.constant(needed)
+            )
+            continue
+        for place, own in enumerate(types):
+            speller.clause([speller.has_value(own, needed)], [layout.present(item, place)])
+    layout.costs += ones(types) * layout.chance(0.5)
 
 
-def first_items_first(layout):
-    if layout.places and layout.chance(0.5):
-        numbers = [layout.first + place for place in layout.bins]
-        layout.speller.post("stow_value_precede_chain", numbers, layout.places)
-        return
-    for item in layout.items:
-        if layout.places:
-            layout.speller.require([(1, layout.places[item])], "le", layout.first + item)
-        elif later := layout.bins[item + 1 :]:
-            layout.speller.require(ones(layout.cell(item, place) for place in later), "le", 0)
-
-
-def precedences(layout):
-    for _ in range(layout.rng.randint(1, 3)):
-        earlier, later = (layout.places[item] for item in sorted(layout.pair()))
-        gap = layout.rng.choice([0, 0, 0, 1, 1, 2])
-        layout.speller.require([(1, earlier), (-1, later)], "le", -gap)
-
-
-def all_different(layout):
-    count = min(len(layout.bins), len(layout.items))
-    layout.speller.post("stow_all_different", layout.rng.sample(layout.places, count))
-
-
-def rules_on_pairs(layout):
-    speller, places = layout.speller, layout.places
-    same = [speller.compare(places[a], "eq", places[b]) for a, b in (layout.pair(), layout.pair())]
-    if layout.chance(0.5):
-        speller.clause([], same)
-    else:
-        speller.clause(same[:1], same[1:])
-
-
-def positions(layout):
-    """Items that share a bin must not overlap. The bins may lie side by side on one axis."""
-    speller, stride = layout.speller, layout.rng.choice([0, 3])
-    items, starts = layout.rng.sample(layout.items, min(len(layout.items), 3)), {}
-    lengths = {item: layout.rng.randint(1, 2) for item in items}
-    for item in items:
-        offset = speller.free(range(4 - lengths[item]))
-        starts[item] = speller.total([(1, offset), (stride, layout.places[item])])
-    for first, second in pairwise([*items, items[0]]):
-        apart = [
-            speller.holds([(1, starts[one]), (-1, starts[other])], "le", -lengths[one])
-            for one, other in ((first, second), (second, first))
-        ]
-        if not stride:
-            apart.append(speller.compare(layout.places[first], "ne", layout.places[second]))
-        speller.clause(apart, [])
-    if layout.chance(0.3):
-        layout.costs += ones(starts.values())
-
-
-def odd_lookups(layout):
-    """An item's bin picks among variables that have other roles, and is compared with one."""
-    speller, rng = layout.speller, layout.rng
-
-    def anything():
-        item, place = rng.choice(layout.items), rng.choice(layout.bins)
-        return [layout.places[item], layout.cell(item, place), layout.loads[place]][role]
-
-    role = rng.randrange(3)
-    array = [anything() for _ in layout.bins]
-    for item in layout.pair():
-        role = rng.randrange(3)
-        picks = [layout.index(item), list(map(speller.integer, array)), speller.integer(anything())]
-        if layout.chance(0.5):
-            speller.post("array_var_int_element", *picks)
-        else:
-            speller.require([(1, speller.element(*picks[:2])), (-1, picks[2])], "le", 0)
+def overtime(layout):
+    speller, step = layout.speller, layout.capacity // 4 + 1
+    for load in layout.loads:
+        extra = speller.free(range(3))
+        speller.require([(1, load), (-step, extra)], "le", layout.capacity - 2 * step)
+        layout.costs.append((layout.rng.choice([1, 1, 2]), extra))
 
 
 FOR_ANY_SPELLING = (
@@ -241,6 +191,7 @@ FOR_ANY_SPELLING = (
     unequal_bins,
     weights_by_bin,
     conflicts,
+    hostile_groups,
     together,
     few_items,
     colours,
@@ -250,8 +201,8 @@ FOR_ANY_SPELLING = (
     kinds,
     fragile,
     unforeseen,
-    budget,
-    ordered_bins,
-    first_items_first,
+    choices_of_items,
+    types_of_bins,
+    overtime,
 )
-FOR_BIN_VARIABLES = (precedences, all_different, rules_on_pairs, positions, odd_lookups)
+FOR_BIN_VARIABLES = ()

@@ -28,7 +28,7 @@ class Layout:
         self.items, self.bins = range(self.rng.randint(max(most - 1, 2), most)), range(bin_count)
         self.first = 1 if spelling == "optional" else self.rng.choice([1, 1, 1, 1, 0, -2])
         self.style = self.rng.choice(["big M", "half", "reified"])
-        self.scale = self.rng.choice([1] * 12 + [7, 1000, 10**6])
+        self.scale = self.rng.choice([1] * 16 + [7, 1000, 10**5, 10**7])
         self.weights = self.new_weights()
         self.capacity = self.new_capacity(self.weights)
         self.places, self._taken, self._cells = [], [], {}
@@ -42,7 +42,8 @@ class Layout:
 
     def new_weights(self):
         least = 0 if self.chance(0.15) else 2
-        return [self.rng.randint(least * self.scale, 9 * self.scale) for _ in self.items]
+        weights = [self.rng.randint(least * self.scale, 9 * self.scale) for _ in self.items]
+        return [self.rng.choice(weights[:2]) for _ in weights] if self.chance(0.2) else weights
 
     def new_capacity(self, weights):
         share = sum(weights) * (2 if self.spelling == "counts" else 1) / len(self.bins)

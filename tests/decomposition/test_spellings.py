@@ -1,0 +1,95 @@
+"""Each way to say in MiniZinc where items go is read, and the decomposition alone proves it.
+
+Any two items fit a bin and no three do. So the optima are plain to see, and volume does not show
+them.
+"""
+
+import pytest
+
+from fzn_solver.search.progress import Status
+from tests.decomposition.solving import decomposed, flattened
+
+DATA = """include "globals.mzn"; set of int: I = 1..15; set of int: B = 1..{};
+    array[I] of int: w = [33 + i | i in I]; array[I] of int: profit = [20 + 7*i mod 16 | i in I];"""
+BIN = "array[I] of var B: bin;"
+SETS = """array[B] of var set of I: held;
+    constraint forall(b in B)(sum(i in held[b])(w[i]) <= 100);"""
+
+
+def matrix(cell, row):
+    return f"""array[I, B] of var {cell}: x; array[B] of var 0..1: open;
+        constraint forall(i in I)({row});
+        constraint forall(b in B)(sum(i in I)(w[i] * x[i, b]) <= 100 * open[b]);
+        solve minimize sum(open);"""
+
+
+FEWEST_BINS = {
+    "a global": f"""{BIN} array[B] of var 0..100: load; constraint bin_packing_load(load, bin, w);
+        solve minimize sum(b in B)(load[b] > 0);""",
+    "sums of tests": f"""{BIN} constraint forall(b in B)(sum(i in I)(w[i] * (bin[i] = b)) <= 100);
+        solve minimize max(bin);""",
+    "sums with a condition": f"""{BIN}
+        constraint forall(b in B)(sum(i in I where bin[i] = b)(w[i]) <= 100);
+        solve minimize nvalue(bin);""",
+    "if-then-else": f"""{BIN}
+        constraint forall(b in B)(sum(i in I)(if bin[i] = b then w[i] else 0 endif) <= 100);
+        solve minimize sum(b in B)(exists(i in I)(bin[i] = b));""",
+    "unit tasks": f"""{BIN} constraint cumulative(bin, [1 | i in I], w, 100);
+        solve minimize max(bin);""",
+    "0/1 rows = 1": matrix("0..1", "sum(x[i, ..]) = 1"),
+    "0/1 rows >= 1": matrix("0..1", "sum(x[i, ..]) >= 1"),
+    "Boolean rows = 1": matrix("bool", "sum(x[i, ..]) = 1"),
+    "Boolean rows >= 1": matrix("bool", "exists(x[i, ..])"),
+    "partition_set": SETS
+    + "constraint partition_set(held, I); solve minimize sum(b in B)(card(held[b]) > 0);",
+}
+ROWS_AT_MOST_ONE = """constraint forall(i in I)(sum(x[i, ..]) <= 1);
+    constraint forall(b in B)(sum(i in I)(w[i] * x[i, b]) <= 100);
+    solve maximize sum(i in I, b in B)(profit[i] * x[i, b]);"""
+MOST_PROFIT = {
+    "an optional bin": """array[I] of var opt B: bin;
+        constraint forall(b in B)(sum(i in I)(w[i] * (bin[i] = b)) <= 100);
+        solve maximize sum(i in I)(profit[i] * occurs(bin[i]));""",
+    "bin zero": """array[I] of var 0..max(B): bin;
+        constraint forall(b in B)(sum(i in I)(w[i] * (bin[i] = b)) <= 100);
+        solve maximize sum(i in I)(profit[i] * (bin[i] > 0));""",
+    "a bin and a flag": rf"""{BIN} array[I] of var bool: taken;
+        constraint forall(b in B)(sum(i in I)(w[i] * (taken[i] /\ bin[i] = b)) <= 100);
+        solve maximize sum(i in I)(profit[i] * taken[i]);""",
+    "0/1 rows <= 1": "array[I, B] of var 0..1: x;" + ROWS_AT_MOST_ONE,
+    "Boolean rows <= 1": "array[I, B] of var bool: x;" + ROWS_AT_MOST_ONE,
+    "all_disjoint": SETS
+    + "constraint all_disjoint(held); solve maximize sum(b in B, i in held[b])(profit[i]);",
+}
+
+
+def proved(minizinc, bin_count, model):
+    """The optimum, and the first line of the report."""
+    result = decomposed(flattened(minizinc, DATA.format(bin_count) + model))
+    assert result.status is Status.COMPLETE, result
+    return result.objective, result.report[0]
+
+
+@pytest.mark.parametrize("spelling", FEWEST_BINS)
+def test_fewest_bins(minizinc, spelling):
+    optimum, summary = proved(minizinc, 10, FEWEST_BINS[spelling])
+    assert optimum == 8 and summary.startswith("15 items and 10 bins in 1 class")
+
+
+@pytest.mark.parametrize("spelling", MOST_PROFIT)
+def test_most_profit(minizinc, spelling):
+    optimum, summary = proved(minizinc, 4, MOST_PROFIT[spelling])
+    assert optimum == sum(range(28, 36)) and summary.startswith("15 items")
+
+
+@pytest.mark.parametrize("relation", ["=", ">="])
+def test_a_matrix_of_counts(minizinc, relation):
+    optimum, summary = proved(minizinc, 25, matrix("0..3", f"sum(x[i, ..]) {relation} 3"))
+    assert (optimum, summary) == (23, "15 items and 25 bins in 1 class, from a matrix of counts")
+
+
+@pytest.mark.parametrize("constraint", ["partition_set(held, I)", "all_disjoint(held)"])
+def test_constraints_on_sets_grow_linearly(minizinc, constraint):
+    model = f"array[B] of var set of I: held; constraint {constraint};"
+    few, many = (flattened(minizinc, DATA.format(count) + model) for count in (5, 20))
+    assert len(many.constraints) <= 4 * len(few.constraints)
