@@ -90,6 +90,7 @@ class Packer:
             for number, (first, end) in enumerate(pairwise(firsts))
             if first < end
             for item in np.flatnonzero(bounds[first:end].min(axis=0) >= instance.ceiling).tolist()
+            if instance.problem.most[item]  # Or else it was left out as being of no use.
             for original in self._simplification.original_items(item)
         ]
 

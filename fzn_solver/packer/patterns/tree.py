@@ -95,7 +95,10 @@ class Tree:
             self._instance.witness = (
                 self.master.witness() if self._instance.problem.precedences else None
             )
-            self.placement_bounds = self.master.placement_bounds(relaxed)
+            # The root is narrowed to the packings below the cutoff, and says nothing of others.
+            self.placement_bounds = self.master.placement_bounds(relaxed).clip(
+                max=self._instance.cutoff
+            )
         if node.lowest != node.highest:
             self._split_limit(node)
             return
