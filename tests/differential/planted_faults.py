@@ -3,7 +3,8 @@
     python -m tests.differential.planted_faults
 
 Each copy runs the trials of `tests.differential.campaign` from seed 0, with a large model after
-every hundred small ones. A catch counts only if the sound code passes the same trial.
+every hundred small ones; for a fault in the decomposition, packings with a twist. A catch counts
+only if the sound code passes the same trial.
 """
 
 import argparse
@@ -90,6 +91,36 @@ FAULTS = (
         "classes[mark, tuple(domains[owner]), ",
         "classes[mark, ",
     ),
+    Fault(
+        "decomposition: a row that asks for at least one is read as exactly one",
+        "decomposition/reading/matrices.py",
+        "else (max(-bound, 0), total)",
+        "else (max(-bound, 0), max(-bound, 1))",
+    ),
+    Fault(
+        "decomposition: an item that may not come later than another is kept apart from it",
+        "decomposition/reading/totals.py",
+        "else linear.bound < 0:",
+        "else linear.bound <= 0:",
+    ),
+    Fault(
+        "decomposition: bins with different prices are taken as one class",
+        "decomposition/reading/blocks.py",
+        "amounts(bill.weights), *bill.terms.items())",
+        "amounts(bill.weights), *bill.terms)",
+    ),
+    Fault(
+        "decomposition: the cost to beat is one unit too low",
+        "packer/packer.py",
+        "-((simplification.constant - cost) // simplification.unit)",
+        "(cost - simplification.constant - 1) // simplification.unit",
+    ),
+    Fault(
+        "decomposition: a placement is pruned though it could gain one unit",
+        "packer/packer.py",
+        ">= instance.ceiling).tolist()",
+        ">= instance.ceiling - 1).tolist()",
+    ),
 )
 
 
@@ -103,7 +134,10 @@ def plant(fault: Fault, directory: Path) -> None:
     path.write_text(text.replace(fault.sound, fault.faulty), encoding="utf-8")
 
 
-def trials(count: int) -> Iterator[tuple[str, int]]:
+def trials(fault: Fault, count: int) -> Iterator[tuple[str, int]]:
+    if fault.description.startswith("decomposition"):
+        yield from (("twist", seed) for seed in range(count))
+        return
     for seed in range(count):
         yield "small", seed
         if (seed + 1) % _SMALL_FOR_EACH_LARGE == 0:
@@ -114,7 +148,7 @@ def hunt(fault: Fault, count: int, sound: Worker) -> dict[str, Any]:
     with tempfile.TemporaryDirectory() as directory:
         plant(fault, Path(directory))
         with contextlib.closing(Worker(root=Path(directory))) as faulty:
-            for tried, (kind, seed) in enumerate(trials(count), 1):
+            for tried, (kind, seed) in enumerate(trials(fault, count), 1):
                 if (problems := faulty.run(kind, seed)[1]) and not sound.run(kind, seed)[1]:
                     symptom = problems[0].partition(" with Options")[0]
                     return {"models": tried, "symptom": f"{kind} seed {seed}: {symptom}"}
@@ -124,18 +158,20 @@ def hunt(fault: Fault, count: int, sound: Worker) -> dict[str, Any]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--models", type=int, default=20_000, help="small models for each fault")
+    parser.add_argument("--only", default="", metavar="WORD", help="a word of their descriptions")
     add_common_arguments(parser, "planted_faults")
     arguments = parser.parse_args()
     log, caught = ResultLog(arguments.log, arguments.pause_after), 0
+    faults = [fault for fault in FAULTS if arguments.only in fault.description]
     with contextlib.closing(Worker()) as sound:
-        for fault in FAULTS:
+        for fault in faults:
             if row := log.measure(fault.description, partial(hunt, fault, arguments.models, sound)):
                 caught += row["models"] is not None
                 print(
                     f"{fault.description}\n    model {row['models']}, {row['symptom']}", flush=True
                 )
-    print(f"Caught {caught} of {len(FAULTS)}." + " Paused: run again to resume." * log.is_paused)
-    return caught < len(FAULTS)
+    print(f"Caught {caught} of {len(faults)}." + " Paused: run again to resume." * log.is_paused)
+    return caught < len(faults)
 
 
 if __name__ == "__main__":

@@ -114,7 +114,7 @@ def twist_trial(seed, is_solved=True):
     """A packing's descriptions, and then the decomposition alone or a whole solve that it leads."""
     draft, parts, is_near_miss = twist(seed)
     way = seed % 4 if is_solved else None
-    with as_if_large(merges_classes=seed % 5 == 0):
+    with as_if_large(random.Random(seed)):
         if way == 0:
             trial = _against_brute_force(draft, decomposition_first(), all_solutions=False)
         else:
@@ -124,7 +124,7 @@ def twist_trial(seed, is_solved=True):
             judge = Judge(draft, is_recognised=seed % 3 > 0)
             trial.faults += judge.description_faults()
             if way:
-                trial.faults += judge.task_faults(seed, may_propose=way > 2, has_incumbent=way == 2)
+                trial.faults += judge.task_faults(seed, may_propose=way > 2, has_incumbent=way > 1)
             trial.counts.update(judge.counts)
         except Exception:
             trial.faults.append(f"error: {traceback.format_exc(limit=-3)}")

@@ -3,7 +3,7 @@
 import operator
 import random
 from collections import Counter
-from contextlib import contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager
 from itertools import combinations, islice, product
 from unittest.mock import patch
 
@@ -15,6 +15,7 @@ from fzn_solver.decomposition.reading.probing import Unreadable, new_engine, pro
 from fzn_solver.engine.state import DIFFERENT, EQUAL
 from fzn_solver.native.types import ints
 from fzn_solver.options import Options
+from fzn_solver.packer import packer
 from fzn_solver.packer.problem import Bin, amounts, cost_of, least_limits
 from fzn_solver.presolve.aliases import merge_aliases
 from fzn_solver.presolve.pipeline import presolve
@@ -26,13 +27,16 @@ _MOST_STEPS = 150
 
 
 @contextmanager
-def as_if_large(merges_classes):
-    """Left alone, a local search would settle a small model, and no classes would be merged."""
-    rule = "fzn_solver.decomposition.reading.description._is_far_fewer"
-    with (
-        patch("fzn_solver.packer.packer._FIRST_LOCAL_WORK", 1),
-        patch(rule, lambda *_: True) if merges_classes else nullcontext(),
-    ):
+def as_if_large(rng):
+    """Left alone, heuristics would settle a small model, and no classes would be merged."""
+    with ExitStack() as changes:
+        changes.enter_context(patch.object(packer, "_FIRST_LOCAL_WORK", 1))
+        if rng.random() < 0.6:
+            changes.enter_context(patch.object(packer, "MOST_PIECES", -1))
+            changes.enter_context(patch.object(packer.Packer, "_pool", lambda _: iter(())))
+            changes.enter_context(patch.object(packer.ExactSearch, "_dive", lambda *_: iter([1])))
+        if rng.random() < 0.2:
+            changes.enter_context(patch(f"{Reader.__module__}._is_far_fewer", lambda *_: True))
         yield
 
 
@@ -124,7 +128,9 @@ class Judge:
         team, costs = self._team(seed), self._costs
         if has_incumbent and len(costs) and self._model.objective is not None:
             levels = np.unique(costs, return_index=True)[1]
-            team.report(self._rows[random.Random(seed).choice(levels[:4])])
+            team.report(
+                self._rows[random.Random(seed).choice([*levels[:3], *levels[1:3], levels[-1]])]
+            )
         faults = []
 
         def watched_steps():

@@ -49,7 +49,7 @@ def waste(layout):
 
 
 def profit(layout):
-    values = [layout.rng.randint(1, 9) for _ in layout.items]
+    values = [max(layout.rng.randint(-1, 9), 0) for _ in layout.items]
     return [(-values[item], x) for item in layout.items for _, x in layout.taken(item)]
 
 
