@@ -171,8 +171,9 @@ class Decomposition:
             self._team.progress.on_message("packing: bins will be told apart by their order")
             self._is_lined, self._refereed = True, None
             return (yield from self._reader.describe(False, False, True))
-        if description.is_coarse:
-            return (yield from self._reader.describe(False, False))
+        if description.is_coarse or self._reader.take_deferred_links():
+            self._refereed = None
+            return (yield from self._reader.describe(False, False, self._is_lined))
         if description.problem.referee or self._team.is_over:
             return None
         if self._refereed is None:

@@ -6,7 +6,7 @@ With a mode for each camp, pricing no longer has to search round the conflicts b
 from collections import defaultdict
 from collections.abc import Iterator
 
-from fzn_solver.packer.problem import Mode
+from fzn_solver.packer.problem import Mode, amounts
 
 _MOST_CAMPS = 16
 
@@ -35,6 +35,8 @@ def split_by_camp(mode: Mode) -> list[Mode]:
     return [
         mode._replace(
             copies=tuple(pair for pair in mode.copies if pair[0] in camp),
+            # A peak that costs nothing lets branching count the bins of the camp.
+            cost=mode.cost._replace(peaks=(*mode.cost.peaks, (0, amounts(dict.fromkeys(camp, 1))))),
             conflicts=frozenset(pair for pair in mode.conflicts if camp.issuperset(pair)),
         )
         for camp in camps

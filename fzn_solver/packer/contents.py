@@ -176,18 +176,23 @@ def curve_cost(contents: Contents) -> int:
 
 
 @compiled
-def charge(contents: Contents, number: int) -> int:
-    """One of the mode's charges, without curves and rulings."""
+def charge_without_items(contents: Contents, number: int) -> int:
+    """The constant and the peaks of one of the mode's charges."""
     layout = contents.layout
-    row = contents.mode * layout.charge_count + number
-    total = layout.fixed_charges[row]
-    for item in contents.stack[: contents.size]:
-        total += layout.item_charges[row * layout.item_count + item]
+    total = layout.fixed_charges[contents.mode * layout.charge_count + number]
     first = layout.first_peak[contents.mode]
     for peak in range(first, layout.first_peak[contents.mode + 1]):
-        total += (
-            contents.tops[peak - first] * layout.peak_charges[peak * layout.charge_count + number]
-        )
+        price = layout.peak_charges[peak * layout.charge_count + number]
+        total += contents.tops[peak - first] * price
+    return total
+
+
+@compiled
+def plain_cost(contents: Contents) -> int:
+    """Without curves and rulings."""
+    total, layout = charge_without_items(contents, 0), contents.layout
+    for item in contents.stack[: contents.size]:
+        total += layout.item_costs[contents.mode * layout.item_count + item]
     return total
 
 
@@ -231,4 +236,4 @@ def surcharge(contents: Contents) -> int:
     if extra == FAR or not contents.layout.has_rulings[contents.mode]:
         return extra
     ruled = _ruled_cost(contents)
-    return FAR if ruled == FAR else max(extra, ruled - charge(contents, 0))
+    return FAR if ruled == FAR else max(extra, ruled - plain_cost(contents))

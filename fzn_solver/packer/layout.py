@@ -26,7 +26,7 @@ class Layout(Struct):
     order: Ints  # By mode: the items, those that matter most first.
     families: Ints  # By mode and item, as `label_families` gives them. Members are neighbours.
     fixed_charges: Ints  # By mode and charge.
-    item_charges: Ints  # By mode, charge and item.
+    item_costs: Ints  # By mode and item.
     peak_charges: Ints  # By peak and charge.
 
     first_gauge: Ints  # By mode.
@@ -47,6 +47,9 @@ class Layout(Struct):
     first_height: Ints
     height_peaks: Ints
     heights: Ints
+    first_share: Ints  # What the item adds to links, which are counted from zero.
+    share_links: Ints
+    shares: Ints
     first_rival: Ints
     rivals: Ints
 
@@ -179,7 +182,7 @@ def lay_out(problem: Problem) -> Layout:
         order=_joined([shape.order for shape in shapes]),
         families=_joined([shape.families for shape in shapes]),
         fixed_charges=ints([each.constant for paid in charges for each in paid]),
-        item_charges=_joined([vector_of(each.weights, count) for paid in charges for each in paid]),
+        item_costs=_joined([vector_of(mode.cost.weights, count) for mode in modes]),
         peak_charges=_joined(list(map(_peak_charges, shapes, charges))),
         first_gauge=starts_of([len(own) for own in gauges]),
         is_rising=ints([gauge.is_rising for own in gauges for gauge in own]),
@@ -196,6 +199,10 @@ def lay_out(problem: Problem) -> Layout:
     )
     layout.first_height, layout.height_peaks, layout.heights = _shared(
         [shape.heights for shape in shapes], 2
+    )
+    shares_of = cache(by_item)
+    layout.first_share, layout.share_links, layout.shares = _shared(
+        [shares_of(tuple(link.weights for link in mode.links), count) for mode in modes], 2
     )
     layout.first_rival, layout.rivals = _shared(
         [rivals_of(mode.conflicts, count) for mode in modes], 1

@@ -88,8 +88,7 @@ class Narrower:
         self._classes = slice(len(problem.least), len(problem.least) + len(problem.classes))
         self._arcs = ints(problem.precedences).ravel()
         self._weights = [limit.weight for limit in problem.limits]
-        shape = (len(layout.classes), layout.charge_count, layout.item_count)
-        costs = layout.item_charges.reshape(shape)[:, 0]
+        costs = layout.item_costs.reshape(-1, layout.item_count)
         self._cheapest_items = costs.min(axis=0, initial=0)
         # By class: the least that a bin costs apart from its items, and the most in all.
         self._cheapest, self._dearest = (

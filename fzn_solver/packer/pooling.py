@@ -101,7 +101,7 @@ def pool(instance: Instance, scope: Scope, volume: int) -> Generator[int, None, 
     """The node of the cheapest choice, whose bound holds for the whole scope. None if too large."""
     layout, node, weights = instance.layout, scope.node, instance.volumes.weights[volume]
     least, most = node.least[: layout.item_count], node.most[: layout.item_count]
-    costs = layout.item_charges.reshape(len(instance.modes), -1)[:, : layout.item_count]
+    costs = layout.item_costs.reshape(-1, layout.item_count)
     costs = np.where(layout.copies.reshape(costs.shape) > 0, costs, FAR).min(axis=0)
     most, costs = np.where(costs < FAR, most, least), np.where(costs < FAR, costs, 0)
     bin_count = int(node.most[layout.item_count :][: len(instance.problem.classes)].sum())

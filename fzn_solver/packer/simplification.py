@@ -1,6 +1,6 @@
 """Rewrites a problem into a smaller one with the same optimum, and maps its packings back."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
 from functools import cache
@@ -49,7 +49,7 @@ def droppable_items(problem: Problem) -> list[bool]:
         for item, weight in measure.weights:
             is_droppable[item] &= sign * weight > 0
         for weight, heights in measure.peaks:
-            for item, _ in heights if sign * weight <= 0 else ():
+            for item, _ in heights if weight and sign * weight <= 0 else ():
                 is_droppable[item] = False
     return is_droppable
 
@@ -97,6 +97,25 @@ def _without_heap(problem: Problem, number: int) -> Problem:
     return replace(problem, least=least)
 
 
+def _most_of_link(problem: Problem, number: int) -> int:
+    """No packing adds more."""
+    highs: dict[int, int] = {}  # By item: the most that a copy adds,
+    drops: dict[int, int] = {}  # and the least that its bin then loses through peaks.
+    for copies, link in {(mode.copies, mode.links[number]) for mode in all_modes(problem)}:
+        gains, losses = Counter(dict(link.weights)), Counter[int]()
+        for weight, heights in link.peaks:
+            (gains if weight > 0 else losses).update({i: abs(weight) * at for i, at in heights})
+        for item, _ in copies:
+            highs[item] = max(highs.get(item, gains[item]), gains[item])
+            drops[item] = min(drops.get(item, losses[item]), losses[item])
+    total = sum(
+        high * (problem.most if high > 0 else problem.least)[i] for i, high in highs.items()
+    )
+    for each in problem.classes:
+        total += each.count * max([0, *(mode.links[number].constant for mode in each.modes)])
+    return total - max((drop for item, drop in drops.items() if problem.least[item]), default=0)
+
+
 def _with_least_charges_paid(problem: Problem) -> Problem:
     shifts: list[dict[int, int]] = [{} for _ in range(1 + len(problem.links))]
     for copies, charges in {(mode.copies, charges_of(mode)) for mode in all_modes(problem)}:
@@ -107,9 +126,7 @@ def _with_least_charges_paid(problem: Problem) -> Problem:
                     shift[item] = min(shift.get(item, own.get(item, 0)), own.get(item, 0))
     problem = _without_item_charges(problem, shifts)
     kept = [
-        number
-        for number, room in enumerate(problem.links)
-        if room < 0 or any(mode.links[number] != Measure() for mode in all_modes(problem))
+        number for number, room in enumerate(problem.links) if room < _most_of_link(problem, number)
     ]
     problem = replace(problem, links=tuple(problem.links[number] for number in kept))
     return with_modes(problem, lambda mode: mode._replace(links=tuple(mode.links[n] for n in kept)))

@@ -67,8 +67,14 @@ def archive_discs(random: Random, size: int) -> Data:
     n = (30, 65, 110)[size]
     mb = draw(random, n, 150, 2300)
     return dict(
-        files=n, discs=offer(first_fit(n, lambda s: total(mb, s) <= 4480)), projects=n // 4,
-        disc_mb=4480, mb=mb, project=draw(random, n, 1, n // 4), disc_penalty=5, split_penalty=2,
+        files=n,
+        discs=offer(first_fit(n, lambda s: total(mb, s) <= 4480)),
+        projects=n // 4,
+        disc_mb=4480,
+        mb=mb,
+        project=draw(random, n, 1, n // 4),
+        disc_penalty=5,
+        split_penalty=2,
     )
 
 
@@ -85,11 +91,19 @@ def theatre_lists(random: Random, size: int) -> Data:
     busiest = max(total(mins, [i for i in s if surgeon[i] % 2 == k]) for s in lists for k in (0, 1))
     regular = sum(taken) // len(lists) // 10 * 10
     return dict(
-        n_ops=n, n_days=days, n_theatres=theatres, n_surgeons=surgeons, mins=mins, surgeon=surgeon,
+        n_ops=n,
+        n_days=days,
+        n_theatres=theatres,
+        n_surgeons=surgeons,
+        mins=mins,
+        surgeon=surgeon,
         latest=[min(days, place[i] // theatres + 1 + random.randint(0, days)) for i in range(n)],
-        urgency=draw(random, n, 1, 12), regular=regular,
-        max_overtime=max(60, max(total(taken, s) for s in lists) - regular), cleaning=15,
-        surgeon_limit=busiest, overtime_rate=2,
+        urgency=draw(random, n, 1, 12),
+        regular=regular,
+        max_overtime=max(60, max(total(taken, s) for s in lists) - regular),
+        cleaning=15,
+        surgeon_limit=busiest,
+        overtime_rate=2,
     )
 
 
@@ -107,10 +121,17 @@ def silo_intake(random: Random, size: int) -> Data:
     ]
     dryer = [any(moisture[i] > 160 for i in s) or random.random() < 0.1 for s in planted]
     return dict(
-        lots=n, silos=len(holds), crop=[{"e": each} for each in crop], tonnes=tonnes,
-        moisture=moisture, holds=holds,
-        rent=[40 + c // 2 + 35 * d + random.randint(0, 20) for c, d in zip(holds, dryer)],
-        with_dryer=as_set(s + 1 for s, each in enumerate(dryer) if each), damp=160,
+        lots=n,
+        silos=len(holds),
+        crop=[{"e": each} for each in crop],
+        tonnes=tonnes,
+        moisture=moisture,
+        holds=holds,
+        rent=[
+            40 + c // 2 + 35 * d + random.randint(0, 20) for c, d in zip(holds, dryer, strict=False)
+        ],
+        with_dryer=as_set(s + 1 for s, each in enumerate(dryer) if each),
+        damp=160,
     )
 
 
@@ -124,8 +145,13 @@ def freight_tariff(random: Random, size: int) -> Data:
         n, lambda s: max(total(actual, s), total(bulk, s)) <= 250 and len(batteries & set(s)) <= 2
     )
     return dict(
-        n=n, shipments=offer(shipments), actual=actual, volumetric=bulk,
-        batteries=as_set(i + 1 for i in batteries), limit=250, battery_surcharge=90,
+        n=n,
+        shipments=offer(shipments),
+        actual=actual,
+        volumetric=bulk,
+        batteries=as_set(i + 1 for i in batteries),
+        limit=250,
+        battery_surcharge=90,
     )
 
 
@@ -141,8 +167,13 @@ def shard_replicas(random: Random, size: int) -> Data:
             used[node] += each
             free = [k for k in free if k // per_zone != node // per_zone]
     return dict(
-        shards=n, nodes=len(used), copies=copies, gb=gb, reads=draw(random, n, 50, 600),
-        writes=draw(random, n, 10, 300), zone=[k // per_zone + 1 for k in range(len(used))],
+        shards=n,
+        nodes=len(used),
+        copies=copies,
+        gb=gb,
+        reads=draw(random, n, 50, 600),
+        writes=draw(random, n, 10, 300),
+        zone=[k // per_zone + 1 for k in range(len(used))],
         disk=[(max(used) // 50 + random.randint(1, 3)) * 50 for _ in used],
     )
 
@@ -157,9 +188,16 @@ def dock_days(random: Random, size: int) -> Data:
     )
     arrives = [max(1, day * 2 // 3 + 1 - random.randint(0, 3)) for day in places(days)]
     return dict(
-        lorries=n, days=offer(days), pallets=pallets, labour=labour, arrives=arrives,
+        lorries=n,
+        days=offer(days),
+        pallets=pallets,
+        labour=labour,
+        arrives=arrives,
         free_until=[each + random.randint(0, 2) for each in arrives],
-        daily_charge=draw(random, n, 4, 25), pallet_limit=80, labour_limit=750, doors=5,
+        daily_charge=draw(random, n, 4, 25),
+        pallet_limit=80,
+        labour_limit=750,
+        doors=5,
     )
 
 
@@ -171,8 +209,13 @@ def food_hampers(random: Random, size: int) -> Data:
     grams = draw(random, n, 25, 120)
     calories = [grams[i] * random.randint(*dense[kind[i]]) // 10 * 10 for i in range(n)]
     return dict(
-        goods=n, hampers=sum(calories) // 7000 + 2, kind=[{"e": each} for each in kind],
-        calories=calories, grams=[10 * each for each in grams], enough=7000, can_carry=3200,
+        goods=n,
+        hampers=sum(calories) // 7000 + 2,
+        kind=[{"e": each} for each in kind],
+        calories=calories,
+        grams=[10 * each for each in grams],
+        enough=7000,
+        can_carry=3200,
     )
 
 
@@ -180,7 +223,7 @@ def food_hampers(random: Random, size: int) -> Data:
 def paper_reels(random: Random, size: int) -> Data:
     kinds, reels = ((7, 9), (14, 22), (26, 48))[size]
     # With a width of 780 to 830, three to a reel, some pattern always exists.
-    width = [random.randint(780, 830)] + random.sample(range(320, 1250, 5), kinds - 1)
+    width = [random.randint(780, 830), *random.sample(range(320, 1250, 5), kinds - 1)]
     made = [0] * kinds
     for _ in range(reels):
         while True:
@@ -192,9 +235,17 @@ def paper_reels(random: Random, size: int) -> Data:
     kept = [k for k in range(kinds) if made[k]]
     ordered = [max(1, made[k] - random.randint(0, 1)) for k in kept]
     return dict(
-        W=len(kept), R=reels * 5 // 4 + 1, deckle=2500, knives=5, width=[width[k] for k in kept],
-        ordered=ordered, overrun=[1 + each // 8 for each in ordered], max_trim=200, reel_cost=100,
-        width_cost=6, extra_cost=15,
+        W=len(kept),
+        R=reels * 5 // 4 + 1,
+        deckle=2500,
+        knives=5,
+        width=[width[k] for k in kept],
+        ordered=ordered,
+        overrun=[1 + each // 8 for each in ordered],
+        max_trim=200,
+        reel_cost=100,
+        width_cost=6,
+        extra_cost=15,
     )
 
 
@@ -208,8 +259,15 @@ def pick_trolleys(random: Random, size: int) -> Data:
     ]
     trolleys = first_fit(n, lambda s: len(s) <= 6 and total(litres, s) <= 260)
     return dict(
-        n_orders=n, n_trolleys=offer(trolleys), n_aisles=aisles, litres=litres, picks_in=picks,
-        aisle_metres=draw(random, aisles, 20, 45), trolley_litres=260, totes=6, depot_metres=60,
+        n_orders=n,
+        n_trolleys=offer(trolleys),
+        n_aisles=aisles,
+        litres=litres,
+        picks_in=picks,
+        aisle_metres=draw(random, aisles, 20, 45),
+        trolley_litres=260,
+        totes=6,
+        depot_metres=60,
     )
 
 
@@ -225,8 +283,13 @@ def rescue_crews(random: Random, size: int) -> Data:
         random.randint(5, 60) if p in trainees else random.randint(80, 900) for p in range(1, n + 1)
     ]
     return dict(
-        volunteers=n, crews=m, experience=hours, drivers=as_set(drivers), medics=as_set(medics),
-        trainees=as_set(trainees), car_share=[random.sample(s, 2) for s in crews[: m // 3]],
+        volunteers=n,
+        crews=m,
+        experience=hours,
+        drivers=as_set(drivers),
+        medics=as_set(medics),
+        trainees=as_set(trainees),
+        car_share=[random.sample(s, 2) for s in crews[: m // 3]],
     )
 
 

@@ -16,6 +16,7 @@ from fzn_solver.presolve.reading import is_fixed, variables_of
 
 MOST_POINTS = 1 << 16  # Of a curve.
 _MOST_SPLIT_BOOLEANS = 12
+_MOST_WINNERS = 2
 
 
 class Split(NamedTuple):
@@ -173,6 +174,9 @@ class Analysis:
         if most <= 1:
             return None
         model = self._model
+        if len(winners := self.case.block.winners) <= _MOST_WINNERS and self.case.items:
+            for x in filter(self.has_two_values, winners):
+                return Split(x, [(0, 0), (1, 1)])
         booleans = self.unsettled if len(self.unsettled) <= _MOST_SPLIT_BOOLEANS else []
         choices = [x for x in self.case.block.own if self._is_choice(x, most)]
         for x in sorted([*choices, *booleans], key=lambda x: (x in model.auxiliary, x in booleans)):

@@ -82,6 +82,7 @@ class Block:
         self.sums: dict[int, int] = {}  # By the number of its weights: a variable.
         self.variables: dict[int, int] = {}  # By variable of the whole model.
         self.own: list[int] = []  # Those that a mode may fix.
+        self.winners: list[int] = []
         self.conflicts: set[tuple[int, int]] = set()
         self.bills: list[Bill] = []
         self.marks: list[Hashable] = []  # Whatever else tells it from another bin.
@@ -221,7 +222,24 @@ class Block:
             for terms, bound in seen.inequalities:
                 self._add_linear(Linear(terms, "le", bound))
         else:
-            self.model.constraints.append(renamed(constraint, self.variable))
+            self.model.constraints.append(copy := renamed(constraint, self.variable))
+            if copy.name in ("int_max", "int_min"):
+                self._name_winner(copy)
+
+    def _name_winner(self, constraint: Constraint) -> None:
+        """Adds a Boolean for which of two variables is the extreme, for a mode to fix."""
+        first, second, result = constraint.arguments
+        if len({first, second, result}) < 3 or any(
+            is_fixed(self.model, x) for x in (first, second)
+        ):
+            return
+        sign, is_first = 1 if constraint.name == "int_max" else -1, self.model.add_variable(0, 1)
+        is_second = self.model.add_variable(0, 1)
+        self.winners.append(is_first)
+        self.model.add_constraint("bool_not", is_first, is_second)
+        self.post(Linear({second: sign, first: -sign}, "le", 0, "_reif", is_first))
+        self.post(Linear({first: 1, result: -1}, "eq", 0, "_imp", is_first))
+        self.post(Linear({second: 1, result: -1}, "eq", 0, "_imp", is_second))
 
     def add_charge(self, charge: Charge) -> Bill:
         self.bills.append(bill := self._split(charge.by_bin.get(self.place, {})))

@@ -15,7 +15,7 @@ from fzn_solver.model.problem import Model
 from fzn_solver.native.types import Ints
 from fzn_solver.presolve.reading import as_linear, is_fixed, variables_of
 
-_MOST_LINKS = 40
+MOST_LINKS = 300
 _MOST_EXPANSIONS = 20_000  # Of variables into their definitions: for the cost, and for all links.
 _FREE_EXPANSIONS = 4  # For each link. Unlimited, each equation of a chain would expand them all.
 
@@ -173,7 +173,7 @@ class Charges:
         """Each is at most zero."""
         links: list[Charge] = []
         for position in self._ownership.links:
-            if position in definitions or len(links) >= _MOST_LINKS:
+            if position in definitions or len(links) >= MOST_LINKS:
                 continue
             for inequality in self._views[position].inequalities:
                 # A part of the cost may have bounds of its own, as a budget has.
@@ -207,10 +207,12 @@ class Charges:
         return link
 
     def _is_wide(self, link: Charge) -> bool:
-        """Sums over just a few bins mostly break symmetry."""
+        """Sums that set a few bins against each other mostly break symmetry."""
         bin_count, reached = len(self._ownership.by_bin), len(link.by_bin)
         has_most_bins = 2 * reached > bin_count and reached >= min(bin_count, 3)
-        return has_most_bins or len(link.carried) + len(link.pairs) > 4
+        signs = {factor > 0 for terms in link.by_bin.values() for factor in terms.values()}
+        is_shared = reached > 1 and len(signs) == 1
+        return has_most_bins or is_shared or len(link.carried) + len(link.pairs) > 4
 
     def _declared(self, variable: int, sign: int) -> int:
         least = self._model.lower[variable] if sign > 0 else -self._model.upper[variable]

@@ -3,11 +3,12 @@
 from collections import Counter
 from collections.abc import Generator, Hashable, Iterable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from fzn_solver.decomposition.reading.assembly import MOST_CELLS, Assembly
 from fzn_solver.decomposition.reading.blocks import Block, Vocabulary
 from fzn_solver.decomposition.reading.chains import chains_of_equal_items
-from fzn_solver.decomposition.reading.charges import Charge, Charges
+from fzn_solver.decomposition.reading.charges import MOST_LINKS, Charge, Charges
 from fzn_solver.decomposition.reading.classes import Kind, kind_of
 from fzn_solver.decomposition.reading.matrices import add_rows_of_optional_items, matrix_placements
 from fzn_solver.decomposition.reading.modes import describe
@@ -20,6 +21,7 @@ from fzn_solver.decomposition.reading.placements import (
 )
 from fzn_solver.decomposition.reading.probing import Unreadable
 from fzn_solver.decomposition.reading.referee import Referee
+from fzn_solver.decomposition.reading.regions import Regions
 from fzn_solver.decomposition.reading.tabulation import Tabulation
 from fzn_solver.decomposition.reading.totals import Totals
 from fzn_solver.decomposition.reading.travellers import Travellers
@@ -47,6 +49,14 @@ class Description:
     ignored: Counter[str]  # The names of the constraints that it leaves out.
 
 
+class _Linking(NamedTuple):
+    """A choice of links, and what follows from it."""
+
+    links: list[Charge]
+    travellers: Travellers
+    signatures: list[Hashable]  # By bin.
+
+
 def find_placements(model: Model) -> tuple[Model, Placements] | None:
     """With a copy of the model, which reading may add to."""
     model = replace(
@@ -71,7 +81,7 @@ class Reader:
 
     def __init__(self, model: Model, placements: Placements, progress: Progress) -> None:
         self._model, self.placements, self._progress = model, placements, progress
-        self._signatures: list[Hashable] = []  # By bin.
+        self._deferred: _Linking | None = None
 
     def read(self, root: Ints) -> Generator[int, None, None]:
         """`root` has the lower bound of each head of the model before reading added to it."""
@@ -90,22 +100,31 @@ class Reader:
         by_item = [most.get(item, 0) for item in range(len(placements.least))]
         self._vocabulary = Vocabulary(model, tabulation.cells, by_item, set(charges.limits))
         yield work
-        self._try_links(charges.links, tabulation)
+        regions = Regions(model, tabulation.tables)
+        links = charges.links + regions.links(ownership, MOST_LINKS - len(charges.links))
+        totals.conflicts |= regions.conflicts
+        self._linking = self._with_links(links, tabulation)
         yield work
-        if charges.links and len(set(self._signatures)) > _FEW_CLASSES:
-            self._try_links([], tabulation)
+        if links and (count := len(set(self._linking.signatures))) > _FEW_CLASSES:
+            # Links that part equal bins wait until the model refuses a packing.
+            plain = self._with_links([], tabulation)
+            if _is_far_fewer(len(set(plain.signatures)), count):
+                self._linking, self._deferred = plain, self._linking
             yield work
 
-    def _try_links(self, links: list[Charge], tabulation: Tabulation) -> None:
-        """A later try wins if it has far fewer classes: links that part equal bins do not pay."""
+    def _with_links(self, links: list[Charge], tabulation: Tabulation) -> _Linking:
         charges = [self._charges.cost, *links]
         travellers = Travellers(
             self._model, self._ownership, tabulation, charges, self._charges.limits
         )
         blocks = (self._block(place, travellers, charges) for place in range(len(self.copies)))
-        signatures = [block.signature() for block in blocks]
-        if not self._signatures or _is_far_fewer(len(set(signatures)), len(set(self._signatures))):
-            self._links, self._travellers, self._signatures = links, travellers, signatures
+        return _Linking(links, travellers, [block.signature() for block in blocks])
+
+    def take_deferred_links(self) -> bool:
+        """False if there are none."""
+        deferred, self._deferred = self._deferred, None
+        self._linking = deferred or self._linking
+        return deferred is not None
 
     def _block(self, place: int, travellers: Travellers, charges: list[Charge]) -> Block:
         block = Block(self._vocabulary, place, self.copies[place])
@@ -121,10 +140,12 @@ class Reader:
         return block
 
     def _full_block(self, place: int, copies: Amounts, most_items: int) -> Block:
-        block = self._block(place, self._travellers, [self._charges.cost, *self._links])
+        block = self._block(
+            place, self._linking.travellers, [self._charges.cost, *self._linking.links]
+        )
         block.copies = copies
         block.conflicts |= self._totals.conflicts
-        self._travellers.complete(block, most_items)
+        self._linking.travellers.complete(block, most_items)
         return block
 
     def _groups(self, is_coarse: bool) -> list[list[int]]:
@@ -134,7 +155,7 @@ class Reader:
             id(each): numbers.setdefault(each, len(numbers)) for each in _distinct(self.copies)
         }
         groups: dict[Hashable, list[int]] = {}
-        for place, signature in enumerate(self._signatures):
+        for place, signature in enumerate(self._linking.signatures):
             key = signature, None if is_coarse else by_identity[id(self.copies[place])]
             groups.setdefault(key, []).append(place)
         return list(groups.values())
@@ -142,7 +163,7 @@ class Reader:
     @property
     def may_be_coarse(self) -> bool:
         """Whether many bins differ only in the items that they take, as when symmetry is broken."""
-        if not self._travellers.is_blind:
+        if not self._linking.travellers.is_blind:
             return False
         return _is_far_fewer(len(self._groups(True)), len(self._groups(False)))
 
@@ -169,9 +190,9 @@ class Reader:
             numbers = sorted((place, at) for at, places in enumerate(groups) for place in places)
             groups, kinds = [[place] for place, _ in numbers], [kinds[at] for _, at in numbers]
             referees = [referees[at] for _, at in numbers if referees]
-        assembly = Assembly(groups, kinds, self._charges, self._travellers)
+        assembly = Assembly(groups, kinds, self._charges, self._linking.travellers)
         may_merge = not (is_refereed or is_lined)
-        problem, classes = assembly.problem(self.placements, self._links, may_merge)
+        problem, classes = assembly.problem(self.placements, self._linking.links, may_merge)
         if is_refereed:
             problem = replace(problem, referee=lambda at, pattern: referees[at].rule(pattern))
         precedences = tuple(self._totals.precedences)
@@ -193,9 +214,9 @@ class Reader:
         return kind_of(*(yield from describe(block, limits, self._progress)))
 
     def _ignored(self, has_precedences: bool) -> Counter[str]:
-        ignored = {*self._ownership.links, *self._travellers.ignored}
+        ignored = {*self._ownership.links, *self._linking.travellers.ignored}
         ignored -= self.placements.rows | self._charges.cost.positions | self._charges.implied
-        for link in self._links:
+        for link in self._linking.links:
             if link.is_whole:
                 ignored -= link.positions
         if not has_precedences:

@@ -10,7 +10,8 @@ from fzn_solver.native.randomness import random_state
 from fzn_solver.native.types import Ints, ints, zeros
 from fzn_solver.packer.instance import Instance
 from fzn_solver.packer.layout import FAR, by_item
-from fzn_solver.packer.local.moves import NONE, Moves, fit_first, open_bin, place, search
+from fzn_solver.packer.local.descent import fit_first, place, search
+from fzn_solver.packer.local.moves import NONE, Moves, open_bin
 from fzn_solver.packer.node import Narrower, Node, root_node
 from fzn_solver.packer.problem import Amounts, Bin, amounts
 
@@ -44,10 +45,7 @@ class LocalSearch:
         self._first_arc, self._piece_arcs, _ = by_item(ends, len(self._items))
         self._fixed = layout.fixed_charges[:: layout.charge_count]
         self._has_costs = instance.has_costs
-        self._usual_cost = 1.0
-        if self._has_costs:
-            costs = np.abs(layout.item_charges.reshape(len(self._fixed), -1)[:, : len(least)])
-            self._usual_cost = max(float(costs.mean()), 1.0)
+        self._usual_cost = max(float(np.abs(layout.item_costs).mean()), 1.0)
 
     def _start(self, modes: Sequence[int], limits: Sequence[int], room: int = 0) -> Moves:
         instance, layout, size = self._instance, self._instance.layout, max(len(modes), room, 1)
@@ -83,6 +81,7 @@ class LocalSearch:
             stream=random_state(self._random.getrandbits(60)),
             shifts=zeros(gauges),
             touched=zeros(2 * (gauges + len(layout.effects)) + 1),
+            touched_links=zeros(4 * layout.charge_count * (peaks + 1)),
             charge_shifts=zeros(layout.charge_count),
         )
         moves.next_piece, moves.best_homes = zeros(len(self._items)), zeros(len(self._items))
@@ -116,7 +115,7 @@ class LocalSearch:
         """Bins that cost nothing are all open from the start. Pieces may be left over."""
         instance, layout = self._instance, self._instance.layout
         low, high = instance.ranges.under(limits)
-        rooms = instance.volumes.ends(low, high)[1].sum(axis=0) + 1.0
+        rooms = instance.volumes.ends(low, high)[1].clip(0).sum(axis=0) + 1.0
         takes_items = layout.copies.reshape(len(rooms), -1).any(axis=1)
         noise = np.array([self._random.uniform(0.9, 1) for _ in rooms])
         preferred = np.lexsort((-rooms, noise * np.maximum(self._fixed, 0) / rooms, ~takes_items))

@@ -1,12 +1,13 @@
 """The ways to split a node so that neither part holds the program's solution.
 
-They go from coarse to fine: numbers of bins, items taken, items by class, pairs of items (Ryan
+They go from coarse to fine: numbers of bins, by mode and by group of items, items taken,
+ items by class, pairs of items (Ryan
 and Foster 1981), and bundles by mode (Vanderbeck 2000), of which some is always fractional.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from fzn_solver.native.types import Floats, ints
 from fzn_solver.packer.instance import Instance
 from fzn_solver.packer.layout import FAR
 from fzn_solver.packer.node import Node
+from fzn_solver.packer.patterns.presences import Presences
 from fzn_solver.packer.patterns.relaxed import TOLERANCE, Relaxed
 from fzn_solver.packer.patterns.tallies import EVERY_COPY, Tally
 
@@ -40,25 +42,40 @@ def _best(values: Floats, sizes: Floats, count: int) -> list[int]:
     return places[np.argsort(-scores, kind="stable")[:count]].tolist()
 
 
+def _in_turns(kinds: Iterable[Iterator[Split]]) -> list[Split]:
+    return [split for turn in zip_longest(*kinds) for split in turn if split]
+
+
+def _bins_by_group(relaxed: Relaxed, presences: Presences, count: int) -> Iterator[Split]:
+    totals = relaxed.amounts @ (relaxed.counts @ presences.members > 0)
+    for at in _best(totals, np.ones(len(totals)), count):
+        yield Split(presences.tallies[at], totals[at])
+
+
 class Brancher:
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
         layout, volumes = instance.layout, instance.volumes.weights
         self._mode_count = len(layout.classes)
-        self._is_charged = layout.fixed_charges.reshape(self._mode_count, -1).any(axis=1)
+        self._is_charged = (
+            np.abs(layout.fixed_charges).reshape(self._mode_count, -1).sum(axis=1) > 0
+        )
+        spans = {(mode, mode + 1) for mode in range(self._mode_count)}
+        spans.update(pairwise(instance.first_modes.tolist()))
+        self._spans = ints(sorted(each for each in spans if self._is_charged[slice(*each)].any()))
+        self._spans = self._spans.reshape(-1, 2)
         shares = volumes / np.maximum(volumes.max(axis=1, initial=1), 1)[:, None]
         self.sizes = shares.sum(axis=0) + 0.05
 
-    def splits(self, relaxed: Relaxed, count: int) -> list[Split]:
+    def splits(self, relaxed: Relaxed, presences: Presences, count: int) -> list[Split]:
         """The best few of each kind that is coarse enough. None if the solution is whole."""
-        if found := list(self._broken_order(relaxed)):
+        if found := [*self._broken_order(relaxed)] or [*self._all_bins(relaxed)]:
             return found
-        if found := list(self._numbers_of_bins(relaxed)):
-            return found[:count]
-        kinds = (self._items_taken, self._items_by_class, self._pairs)
-        turns = zip_longest(*(kind(relaxed, count) for kind in kinds))
-        found = [split for turn in turns for split in turn if split]
-        return found or list(self._bundles(relaxed))[:1]
+        coarse = self._bins_by_mode(relaxed, count), _bins_by_group(relaxed, presences, count)
+        fine = (
+            kind(relaxed, count) for kind in (self._items_taken, self._items_by_class, self._pairs)
+        )
+        return _in_turns(coarse) or _in_turns(fine) or list(self._bundles(relaxed))
 
     def _broken_order(self, relaxed: Relaxed) -> Iterator[Split]:
         """Whether the earlier item of the most broken precedence comes by some place."""
@@ -76,16 +93,20 @@ class Brancher:
             end = int(self._instance.first_modes[place + 1])
             yield Split(Tally(0, end, ((int(earlier[arc]), EVERY_COPY),), 1), 0.5)
 
-    def _numbers_of_bins(self, relaxed: Relaxed) -> Iterator[Split]:
-        amounts = np.bincount(relaxed.modes, relaxed.amounts, self._mode_count).astype(float)
-        charged = np.flatnonzero(self._is_charged)
-        if len(charged):
-            total = amounts[charged[0] : charged[-1] + 1].sum()
+    def _all_bins(self, relaxed: Relaxed) -> Iterator[Split]:
+        if len(charged := np.flatnonzero(self._is_charged)):
+            first, end = int(charged[0]), int(charged[-1]) + 1
+            total = relaxed.amounts[(relaxed.modes >= first) & (relaxed.modes < end)].sum()
             if _distance(total) > 10 * TOLERANCE:
-                yield Split(Tally(int(charged[0]), int(charged[-1]) + 1), total)
-                return
-        for mode in _best(amounts * self._is_charged, np.ones(len(amounts)), len(amounts)):
-            yield Split(Tally(mode, mode + 1), amounts[mode])
+                yield Split(Tally(first, end), total)
+
+    def _bins_by_mode(self, relaxed: Relaxed, count: int) -> Iterator[Split]:
+        """And by class, where one has several modes."""
+        amounts = np.bincount(relaxed.modes, relaxed.amounts, self._mode_count)
+        before = np.append(0.0, amounts.cumsum())
+        totals = before[self._spans[:, 1]] - before[self._spans[:, 0]]
+        for at in _best(totals, np.sqrt(np.diff(self._spans)), count):
+            yield Split(Tally(*self._spans[at].tolist()), totals[at])
 
     def _items_taken(self, relaxed: Relaxed, count: int) -> Iterator[Split]:
         taken = (relaxed.amounts @ relaxed.counts) * ~self._instance.is_droppable

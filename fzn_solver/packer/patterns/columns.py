@@ -8,7 +8,15 @@ from fzn_solver.linear.basis import NONBASIC, UNBOUNDED, Program
 from fzn_solver.native.functions import compiled, entry, inline
 from fzn_solver.native.intrinsics import quotient
 from fzn_solver.native.types import Ints, Struct
-from fzn_solver.packer.contents import Contents, charge, empty, open_bin, push, surcharge
+from fzn_solver.packer.contents import (
+    Contents,
+    charge_without_items,
+    empty,
+    open_bin,
+    plain_cost,
+    push,
+    surcharge,
+)
 from fzn_solver.packer.layout import FAR
 from fzn_solver.packer.patterns.tallies import Tallies, covers
 
@@ -23,7 +31,8 @@ class Columns(Struct):
     first_item: Ints  # By column, into `items`, where equal ones are neighbours.
     items: Ints
     plain_tallies: Ints  # Those without members.
-    touched: Ints  # Scratch.
+    touched: Ints  # Scratch,
+    link_totals: Ints  # and zero between uses.
     open_count: int  # The patterns that are allowed just now.
 
 
@@ -48,17 +57,26 @@ def _write_entries(columns: Columns, column: int, items: Ints) -> None:
                 touched += tallies.counters[tally] == 0
                 tallies.counters[tally] += min(contents.counts[item], tallies.member_caps[at])
     end = _append(program, end, layout.item_count + layout.classes[mode], 1)
-    for link in range(1, layout.charge_count):
-        end = _append(program, end, columns.first_link_row + link - 1, charge(contents, link))
+    for item in items:
+        cell = mode * (layout.item_count + 1) + item
+        for at in range(layout.first_share[cell], layout.first_share[cell + 1]):
+            columns.link_totals[layout.share_links[at]] += layout.shares[at]
+    for link in range(layout.charge_count - 1):
+        total = columns.link_totals[link] + charge_without_items(contents, link + 1)
+        end, columns.link_totals[link] = (
+            _append(program, end, columns.first_link_row + link, total),
+            0,
+        )
     for tally in columns.touched[:touched]:
         value = quotient(tallies.counters[tally], tallies.divisors[tally])
+        value = 1 if tallies.is_any[tally] else value
         tallies.counters[tally] = 0
         if covers(tallies, tally, mode):
             end = _append(program, end, columns.first_tally_row + tally, value)
     for tally in columns.plain_tallies:
         end = _append(program, end, columns.first_tally_row + tally, covers(tallies, tally, mode))
     program.starts[column + 1] = end
-    program.work += 60 + 40 * len(items) + 6 * touched
+    program.work += 60 + 3 * layout.charge_count + 40 * len(items) + 6 * touched
 
 
 @compiled
@@ -73,7 +91,7 @@ def _write_column(columns: Columns, column: int) -> bool:
         is_allowed &= contents.counts[item] <= contents.copies[mode * len(contents.counts) + item]
     extra = surcharge(contents)
     is_allowed &= extra != FAR
-    program.costs[column] = charge(contents, 0) + (extra if is_allowed else 0)
+    program.costs[column] = plain_cost(contents) + (extra if is_allowed else 0)
     program.lower[column], program.upper[column] = 0.0, UNBOUNDED if is_allowed else 0.0
     _write_entries(columns, column, items)
     empty(contents)

@@ -40,6 +40,6 @@ def usual_cost(instance: Instance) -> float:
     """About the most that a bin with a few items costs."""
     layout = instance.layout
     fixed = layout.fixed_charges[:: layout.charge_count]
-    items = np.abs(layout.item_charges.reshape(len(fixed), -1)[:, : layout.item_count]).max()
+    items = np.abs(layout.item_costs).max()
     dearest = np.abs(instance.cost_spans - fixed[:, None]).max()
     return float(np.abs(fixed).max() + min(dearest, 4 * items or FAR))

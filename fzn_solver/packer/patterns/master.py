@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fzn_solver.linear.basis import UNBOUNDED, adopt_row, new_program, release_row, resize
+from fzn_solver.linear.simplex import solve
 from fzn_solver.native.types import Ints, ints, zeros
 from fzn_solver.packer.instance import Instance
 from fzn_solver.packer.layout import FAR
@@ -21,6 +22,7 @@ from fzn_solver.packer.patterns.generation import (
     price_centre,
 )
 from fzn_solver.packer.patterns.magnitudes import bin_count, item_shares, row_reaches, usual_cost
+from fzn_solver.packer.patterns.presences import Presences
 from fzn_solver.packer.patterns.pricing import new_pricing
 from fzn_solver.packer.patterns.relaxed import TOLERANCE, Relaxed, read_solution
 from fzn_solver.packer.patterns.snapshots import Snapshot
@@ -36,6 +38,8 @@ _FEWEST_STEPS = 100_000
 _MOST_STEPS = 200_000_000
 _MOST_PENALTY = 1 << 24  # Times the first.
 _PATTERNS_IN_A_ROUND = 40  # Of all modes together.
+_TRIAL_PIVOTS = 30
+_COUPLING_RATIO = 6  # Of searching to filling tables, at which better tables pay.
 _SMOOTHING = 0.8
 _LEEWAY = 0.1  # Of all bins together, in units of cost or thousandths of the bound.
 _SEVERITY_AFTER_ASCENT = 0.01  # Its prices are good, so the program may stray little from them.
@@ -67,6 +71,7 @@ class Master:
             modes=zeros(most_columns),
             first_item=zeros(most_columns + 1),
             items=zeros(min(depth, 1000) * most_columns + depth),
+            link_totals=zeros(len(problem.links)),
             touched=zeros(MOST_TALLIES + 1),
         )
         self.generation = Generation(
@@ -128,6 +133,7 @@ class Master:
                 contents.old_tops = zeros(len(contents.stack) * (len(contents.tops) + 1))
             self.columns.contents = contents
             self.generation.pricing = new_pricing(contents, self.columns.tallies)
+            self.presences, self._is_restored = Presences(instance), True
             names: dict[Any, int] = {}
             self._kinds = ints(
                 [names.setdefault(each, len(names)) for each in instance.ranges.gauges]
@@ -162,7 +168,7 @@ class Master:
         if changed or self._is_restored:
             self._is_restored = False
             resize(self.program, self._base + len(slots))
-            load_tallies(self.columns.tallies, slots)
+            load_tallies(self.columns.tallies, slots, self.presences.peaks_of)
             plain = [at for at, tally in enumerate(slots) if not tally.divisor and tally.end_mode]
             self.columns.plain_tallies = ints(plain)
             self.generation.centre[self._base + ints(changed)] = 0
@@ -259,6 +265,18 @@ class Master:
                     return relaxed
         return None
 
+    def estimate(self, node: Node) -> tuple[float, int]:
+        """Roughly its value with the patterns at hand, and the work done."""
+        program, scope = self.program, self.narrower.scope(node, self.instance.cutoff)
+        program.work = 0
+        if scope is None or not self._enter(scope):
+            return FAR, 0
+        self._set_penalties()
+        rows, size = program.row_count, int(program.starts[program.column_count])
+        solve(program, program.work + _TRIAL_PIVOTS * (rows * rows + size))
+        basis = program.basis[:rows]
+        return float(program.costs[basis] @ program.values[basis]) + scope.offset, program.work
+
     def _ascend(self, scope: Scope) -> Iterator[int]:
         generation, program, self._wants_ascent = self.generation, self.program, False
         ascent = Ascent(generation=generation, stride=1.0)
@@ -287,7 +305,8 @@ class Master:
     def _remedied(self, outcome: int) -> int:
         """UNFINISHED if there was something to do about it."""
         generation, program = self.generation, self.program
-        generation.pricing.tables.may_couple |= generation.is_cut_short
+        pricing = generation.pricing
+        pricing.tables.may_couple |= pricing.search_work > _COUPLING_RATIO * pricing.table_work
         if generation.is_cut_short and generation.pricing.tables.records[SHIFT]:
             generation.pricing.tables.bits += 1
         if outcome == outcomes.CROWDED:

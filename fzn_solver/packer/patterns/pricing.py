@@ -8,19 +8,26 @@ from fzn_solver.native.intrinsics import quotient
 from fzn_solver.native.types import Ints, Struct, zeros
 from fzn_solver.packer.contents import Contents, may_fit, open_bin, pop, push, surcharge
 from fzn_solver.packer.layout import FAR
+from fzn_solver.packer.patterns.filling import fill_tables
 from fzn_solver.packer.patterns.tables import (
     NO_HEADER,
     Tables,
     estimate,
-    fill_tables,
     new_tables,
     set_up_of,
 )
-from fzn_solver.packer.patterns.tallies import EVERY_COPY, Tallies, count_copy, covers
+from fzn_solver.packer.patterns.tallies import (
+    EVERY_COPY,
+    NO_PEAK,
+    Tallies,
+    count_copy,
+    counts_copies,
+    covers,
+)
 
 NO_PATTERN = -(FAR >> 1)
 _PUSH_STEPS = 8
-_STEP_WORK = 6
+_STEP_WORK = 3
 _LEAD_STEPS = 3000  # For each further pattern, once the best is known.
 _MOST_USES = 2  # Patterns that differ from each other make for fewer rounds.
 
@@ -49,6 +56,8 @@ class Pricing(Struct):
     found: Ints  # Each pattern's size and then its items.
     found_size: int
     work: int
+    search_work: int  # Since the start,
+    table_work: int  # as is this.
 
 
 def new_pricing(contents: Contents, tallies: Tallies) -> Pricing:
@@ -109,25 +118,28 @@ def _price_mode(pricing: Pricing, mode: int) -> None:
         for number in range(charges):
             total += pricing.charge_prices[number] * layout.peak_charges[peak * charges + number]
         contents.peak_prices[peak - layout.first_peak[mode]] = total
+    for tally in range(tallies.count):
+        peak = tallies.peaks[mode * tallies.count + tally]
+        if peak != NO_PEAK:
+            contents.peak_prices[peak] += pricing.tally_prices[tally]
 
 
 @compiled
 def _price_item(pricing: Pricing, mode: int, item: int) -> tuple[int, int]:
     """What a copy surely gains, and the most that it may."""
     contents, layout, tallies = pricing.contents, pricing.contents.layout, pricing.tallies
-    value, reward = pricing.item_prices[item], 0
-    for number in range(layout.charge_count):
-        cell = (mode * layout.charge_count + number) * layout.item_count + item
-        value += pricing.charge_prices[number] * layout.item_charges[cell]
+    cell, reward = mode * (layout.item_count + 1) + item, 0
+    value = pricing.item_prices[item] + pricing.charge_prices[0] * layout.item_costs[cell - mode]
+    for at in range(layout.first_share[cell], layout.first_share[cell + 1]):
+        value += pricing.charge_prices[1 + layout.share_links[at]] * layout.shares[at]
     for at in range(tallies.first_member[item], tallies.first_member[item + 1]):
         tally = tallies.member_tallies[at]
         price = pricing.tally_prices[tally]
-        if price != 0 and covers(tallies, tally, mode):
+        if price != 0 and counts_copies(tallies, tally, mode):
             if tallies.divisors[tally] == 1 and tallies.member_caps[at] == EVERY_COPY:
                 value += price
             elif price > 0:
                 reward += _share(tallies, tally, price)
-    cell = mode * (layout.item_count + 1) + item
     for at in range(layout.first_height[cell], layout.first_height[cell + 1]):
         reward += max(contents.peak_prices[layout.height_peaks[at]], 0) * layout.heights[at]
     return value, value + reward
@@ -173,8 +185,9 @@ def _list_candidates(pricing: Pricing, is_monotone: bool) -> None:
             family, header = families[item], NO_HEADER
             if family > 0:
                 header, tables.has_headers = tables.count, True
-                fee = min(contents.peak_prices[family - 1], 0) * set_up_of(contents, item)[1]
+                fee = contents.peak_prices[family - 1] * set_up_of(contents, item)[1]
                 _add_candidate(pricing, item, 0, fee, header)
+        hope -= max(tables.hopes[header], 0) if family > 0 else 0
         pricing.values[tables.count] = value
         hope += _sure_fees(pricing, item) * (copies == 1)
         _add_candidate(pricing, item, copies, hope, header)
@@ -196,6 +209,7 @@ def prepare(pricing: Pricing, mode: int) -> int:
     is_monotone, tables.work = _is_monotone(contents), 0
     _list_candidates(pricing, is_monotone)
     fill_tables(tables, pricing.widest, is_monotone)
+    pricing.table_work += tables.work
     pricing.work += tables.work + 20 * contents.layout.item_count
     return max(_floor(pricing) + estimate(tables, 0, -1), NO_PATTERN)
 
@@ -236,10 +250,11 @@ def _count_tallies(pricing: Pricing, item: int, change: int) -> tuple[int, int]:
         price = pricing.tally_prices[tally]
         is_counted = price != 0 and contents.counts[item] <= cap
         is_linear = tallies.divisors[tally] <= 1 and cap == EVERY_COPY
-        if is_counted and not is_linear and covers(tallies, tally, contents.mode):
+        if is_counted and not is_linear and counts_copies(tallies, tally, contents.mode):
             paid = price if count_copy(tallies, tally, change) else 0
             gain += paid
-            credit += _share(tallies, tally, price) - paid if price > 0 else 0
+            if price > 0 and not tallies.is_any[tally]:
+                credit += _share(tallies, tally, price) - paid
     return gain, credit
 
 
@@ -289,7 +304,9 @@ def _search(pricing: Pricing, lead: int, beat: int) -> int:
                 beat, pricing.best_size = gain + contents.peak_price - tables.scale * extra, depth
                 for level in range(depth):
                     pricing.best[level] = path[3 * level]
-    pricing.work += _STEP_WORK * (pricing.steps_left - steps)
+    work = (_STEP_WORK + 4 * tables.table_count) * (pricing.steps_left - steps)
+    pricing.work += work
+    pricing.search_work += work
     pricing.steps_left = steps
     return beat
 

@@ -10,12 +10,12 @@ import numpy as np
 from fzn_solver.native.types import Ints
 from fzn_solver.packer.layout import FAR
 from fzn_solver.packer.node import Node
-from fzn_solver.packer.patterns.branching import Brancher, Split
+from fzn_solver.packer.patterns.branching import Brancher
 from fzn_solver.packer.patterns.cuts import violated_cuts
 from fzn_solver.packer.patterns.diving import offer_if_whole
 from fzn_solver.packer.patterns.master import Master
 from fzn_solver.packer.patterns.relaxed import Relaxed
-from fzn_solver.packer.patterns.trials import Trials, can_be_tried
+from fzn_solver.packer.patterns.trials import Trials
 
 _NODE_WORK = 400_000
 _CUT_WORK = 1_500_000
@@ -36,6 +36,7 @@ class Tree:
         self._rounds = 0  # Of cuts, at the node in hand.
         self._instance = master.instance
         self._brancher = Brancher(master.instance)
+        self._trials = Trials(master, self._brancher)
         self._is_main = is_main
         self._open: list[tuple[int, float, int, Node]] = []
         self._order = count()
@@ -106,12 +107,20 @@ class Tree:
             self._next, self._rounds = node, self._rounds + 1
             yield _CUT_WORK
             return
-        splits = [] if is_whole else self._brancher.splits(relaxed, _SPLITS_OF_A_KIND)
+        splits = (
+            []
+            if is_whole
+            else self._brancher.splits(relaxed, self.master.presences, _SPLITS_OF_A_KIND)
+        )
         if not splits:
             self._abandoned = min(self._abandoned, node.bound)
             return
         node = self._with_bans(relaxed)
-        split, rises, work = self._choose(relaxed, splits)
+        split, rises = splits[0], np.zeros(2)
+        # Where only a bin is left to gain, the program's value hardly moves.
+        is_flat = self._instance.cutoff <= node.bound + 1 and not self._instance.has_costs
+        if self._is_main and len(splits) > 1 and not is_flat:
+            split, rises = yield from self._trials.best(node, relaxed.value, splits)
         children, first = self._brancher.children(node, split), int(split.value % 1 > 0.3)
         for side in (1 - first, first):
             if children[side].bound < self._instance.cutoff:
@@ -124,19 +133,6 @@ class Tree:
             if 3 * (self._next.bound - best) > self._instance.cutoff - best:
                 self._push(self._next, relaxed.value + rises[first])
                 self._next = None
-        yield work
-
-    def _choose(
-        self, relaxed: Relaxed, splits: list[Split]
-    ) -> tuple[Split, tuple[float, float], int]:
-        """With a guess at what each side adds to the bound, and the work done."""
-        gap = self._instance.cutoff - 1 - relaxed.value
-        triable = [split for split in splits if can_be_tried(split.tally, relaxed)]
-        is_flat = self._instance.cutoff <= relaxed.node.bound + 1 and not self._instance.has_costs
-        if len(triable) < 2 or splits[0] not in triable or is_flat or not self._is_main:
-            return splits[0], (0, 0), 0
-        trials = Trials(self.master.columns, max(gap, 1e-3))
-        return *trials.best(triable), trials.work
 
     def _split_limit(self, node: Node) -> None:
         spans = [high - low for low, high in zip(node.lowest, node.highest, strict=True)]
