@@ -7,7 +7,7 @@ import numpy as np
 
 from fzn_solver.decomposition.reading.cases import Case, Rise
 from fzn_solver.decomposition.reading.forms import Form, Forms
-from fzn_solver.decomposition.reading.inequalities import Inequality, as_clause, view
+from fzn_solver.decomposition.reading.inequalities import Inequality, activity, as_clause, view
 from fzn_solver.decomposition.reading.probing import between, probe
 from fzn_solver.decomposition.reading.rules import Draft, Limits
 from fzn_solver.decomposition.reading.tabulation import LARGEST
@@ -129,7 +129,7 @@ class Analysis:
 
     def _contested(self) -> set[int]:
         """The variables that are not simply best at one of their bounds."""
-        terms = [each.terms for each in self.inequalities]
+        terms = [own for own, bound in self.inequalities if activity(self._model, own)[1] > bound]
         terms += [bill.terms for bill in self.case.block.bills]
         signs = {(x, factor > 0) for each in terms for x, factor in each.items()}
         return self.tangled | {x for x, is_positive in signs if (x, not is_positive) in signs}

@@ -132,6 +132,8 @@ def _charge(analysis: Analysis, bill: Bill, unfolded: Form) -> Measure:
     case, parts = analysis.case, []
     for variable, factor in unfolded.terms.items():
         forms = analysis.forms.below_variable(variable, 1 if factor > 0 else -1, frozenset())
+        if not case.items:  # The sums are zero, so the forms are easy to compare.
+            forms = iter(sorted(forms, key=lambda form: -form.constant))
         if (form := next(forms, None)) is None:
             raise Unreadable
         parts.append((form, abs(factor)))

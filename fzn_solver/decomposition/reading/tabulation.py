@@ -203,7 +203,9 @@ class Tabulation:
                 other = int(at == 0 and len(states) > 1)
                 own = place if source in self.cells else int(states[at])
                 ends = (int(end[row]) for row in (other, at) for end in (low, high))
-                self.cells[variable] = Cell(item, own, *ends)
+                cell = Cell(item, own, *ends)
+                if cell.is_exact or not self._has_other_masters(variable, source):
+                    self.cells[variable] = cell
             elif source in self._items:
                 # Bins that it cannot enter get its neighbours' bounds, which mean nothing there.
                 nearest = np.minimum(
@@ -211,6 +213,14 @@ class Tabulation:
                 )
                 self.tables[variable] = Table(item, low[nearest], high[nearest])
         self._absorb(source, dict(zip(variables, (lower == upper).all(axis=0), strict=True)))
+
+    def _has_other_masters(self, variable: int, source: int) -> bool:
+        """Whether it is also tied to some one variable that is not the source's."""
+        for position in self._occurrences[variable]:
+            members = variables_of(self._model.constraints[position])
+            if len(members) == 2 and any(self._sources.get(x) != source for x in members):
+                return not any(is_fixed(self._model, x) for x in members)
+        return False
 
     def _absorb(self, source: int, is_exact: dict[int, bool]) -> None:
         for position in self._local[source]:

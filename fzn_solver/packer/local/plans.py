@@ -53,6 +53,7 @@ class LocalSearch:
         peaks = int(np.diff(layout.first_peak).max(initial=0))
         low, high = instance.ranges.under(limits)
         usual_weight = float(np.abs(layout.weights).mean()) if len(layout.weights) else 1.0
+        usual_share = float(np.abs(layout.shares).mean()) if len(layout.shares) else 1.0
         rooms = ints(instance.problem.links)
         moves = Moves(
             layout=layout,
@@ -74,7 +75,7 @@ class LocalSearch:
             arc_prices=np.full(len(self._arcs), self._usual_cost),
             prices=np.full(size * gauges, 2 * self._usual_cost / usual_weight),
             clash_prices=np.full(size, self._usual_cost),
-            charge_prices=np.ones(layout.charge_count),
+            charge_prices=np.append(1.0, np.full(len(rooms), 2 * self._usual_cost / usual_share)),
             has_costs=self._has_costs,
             target=FAR,
             is_due=zeros(size + 1),
