@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from fzn_solver.api.minizinc_python import minizinc_solver
     from fzn_solver.api.packing import pack
+    from fzn_solver.api.request import BinType
     from fzn_solver.bounds.api import lower_bounds
 
-__all__ = ["lower_bounds", "minizinc_solver", "pack"]
+__all__ = ["BinType", "lower_bounds", "minizinc_solver", "pack"]
 
 _MODULES = {
+    "BinType": "fzn_solver.api.request",
     "lower_bounds": "fzn_solver.bounds.api",
     "minizinc_solver": "fzn_solver.api.minizinc_python",
     "pack": "fzn_solver.api.packing",

@@ -2,8 +2,6 @@
 
 import argparse
 import contextlib
-import json
-import os
 import signal
 import sys
 import threading
@@ -15,77 +13,28 @@ from rich.console import Console
 from rich.live import Live
 from rich.spinner import Spinner
 
-from fzn_solver.api.packing import PackingRun, deadline_after
-from fzn_solver.api.result import PackResult
-from fzn_solver.cli.flags import ArgumentParser
+from fzn_solver.api.packing import deadline_after
+from fzn_solver.api.plan import without_collector
+from fzn_solver.api.request import Column
+from fzn_solver.api.running import PackingRun
+from fzn_solver.api.scaling import shown
+from fzn_solver.cli.pack_options import has_job, parse, wishes_of
 from fzn_solver.cli.stopping import complain
 from fzn_solver.errors import StowError
-from fzn_solver.items.numerals import MARK_NAMES
-from fzn_solver.items.reader import Items, read_items
-from fzn_solver.items.report import assignment_csv, printable, summary, table
+from fzn_solver.items.assignment import assignment_csv, workbook
+from fzn_solver.items.cut_list import CutList, printable
+from fzn_solver.items.job import read_request
+from fzn_solver.items.report import as_json, as_text, bin_by_bin, pattern_by_pattern
+from fzn_solver.items.sources import open_source
+from fzn_solver.jobs.job import FAR, Goal
+from fzn_solver.jobs.rounds import Workers
 from fzn_solver.native.units import missing_units
 
-_MARKS = {name: mark for mark, name in MARK_NAMES.items()}
-_MOST_BYTES = 100_000_000
-
-
-def _parser() -> ArgumentParser:
-    parser = ArgumentParser(
-        prog="stow pack", description="Packs items into as few bins as possible."
-    )
-    add = parser.add_argument
-    add(
-        "file",
-        metavar="FILE",
-        help="BPPLIB text, or a CSV of names, weights and optional quantities; - is standard input",
-    )
-    add("--capacity", metavar="C", help="what a bin holds; BPPLIB text has its own")
-    add(
-        "--time-limit",
-        metavar="SECONDS",
-        type=float,
-        help="stop then with the best packing (default: run to a proof, or to Ctrl-C)",
-    )
-    add("--json", action="store_true", help="print bins, lower_bound and optimal, not a table")
-    add("--csv", metavar="FILE", type=Path, help="write the bin of each item")
-    add("--plot", metavar="FILE", type=Path, help="draw the bins to an .svg or .png file")
-    add("--encoding", metavar="NAME", help="the code page, such as cp1250, if FILE is not Unicode")
-    add("--decimal", choices=_MARKS, help="the decimal mark, if FILE leaves it in doubt")
-    return parser
+_MOST_DRAWN_PIECES = 1_000_000  # One by one. More are drawn as a cut list.
 
 
 def _note(message: str) -> None:
     complain(f"note: {printable(message)}")
-
-
-def _read(arguments: argparse.Namespace) -> Items:
-    piped = arguments.file == "-"
-    source = "standard input" if piped else arguments.file
-    try:
-        with open(0 if piped else source, "rb", closefd=not piped) as file:
-            data = file.read(_MOST_BYTES + 1)
-    except OSError as error:
-        raise StowError(f"cannot read {source}: {error.strerror}") from None
-    if len(data) > _MOST_BYTES:
-        raise StowError(f"{source} is larger than {_MOST_BYTES // 10**6} MB")
-    mark = _MARKS.get(arguments.decimal)
-    return read_items(data, source, _note, arguments.capacity, arguments.encoding, mark)
-
-
-def _check_outputs(arguments: argparse.Namespace) -> None:
-    """Before the search, so that a slip in a file name does not waste it."""
-    if arguments.plot and arguments.plot.suffix.lower() not in (".svg", ".png"):
-        raise StowError(f"--plot {arguments.plot}: the name must end in .svg or .png")
-    if arguments.plot and arguments.plot == arguments.csv:
-        raise StowError(f"--csv and --plot both name {arguments.plot}")
-    for path in filter(None, (arguments.csv, arguments.plot)):
-        if os.path.isdir(path):
-            raise StowError(f"cannot write {path}: it is a folder")
-        if not os.path.isdir(path.parent):
-            raise StowError(f"cannot write {path}: there is no folder {path.parent}")
-        with contextlib.suppress(OSError):
-            if path.samefile(arguments.file):
-                raise StowError(f"will not write over {path}, which is the list of items")
 
 
 @contextlib.contextmanager
@@ -101,33 +50,62 @@ def _interruption() -> Iterator[threading.Event]:
             signal.signal(number, handler)
 
 
-def _search(run: PackingRun, deadline: float, interrupted: threading.Event) -> None:
-    started = time.monotonic()
+def _workers(
+    arguments: argparse.Namespace, run: PackingRun
+) -> contextlib.AbstractContextManager[Workers | None]:
+    if arguments.cluster is not None:
+        from fzn_solver.jobs.cluster import cluster_workers
+
+        return cluster_workers(arguments.cluster, _note)
+    if arguments.parallel > 1 and arguments.group_by is None:
+        _note("-p shares out the groups of --group-by, so one packing uses one core")
+    if (count := min(arguments.parallel, len(run.order.groups) - run.rounds.finished)) > 1:
+        from fzn_solver.jobs.processes import local_workers
+
+        return local_workers(count)
+    return contextlib.nullcontext()
+
+
+def _standing(run: PackingRun) -> str:
+    if run.rounds.only is None:
+        return f"{run.rounds.finished:,} of {len(run.order.groups):,} packings done"
+    job, scores = run.order.groups[0].job, run.rounds.only.standing()
+    if scores[0] >= FAR:
+        return "no packing yet"
+    if job.goal is Goal.COST and not job.is_priced:
+        return f"{scores[0]:,} bins, lower bound {scores[1]:,}"
+    best, bound = (shown(run.amount(job.goal, score)) for score in scores)
+    if job.goal is Goal.VALUE:
+        return f"value {best}, upper bound {bound}"
+    return f"{'cost' if job.is_priced else 'largest load'} {best}, lower bound {bound}"
+
+
+def _search(
+    run: PackingRun, deadline: float, interrupted: threading.Event, workers: Workers | None
+) -> None:
+    started, is_watched = time.monotonic(), sys.stderr.isatty()
     spinner = Spinner("dots")
-    if sys.stderr.isatty() and run.lower_bound < run.bin_count and missing_units():
+    if is_watched and not all(each.is_final for each in run.rounds.outcomes()) and missing_units():
         _note("parts of the engine are compiled on first use; `stow register` compiles them all")
 
     def keep_going() -> bool:
-        spinner.update(
-            text=f"{run.bin_count:,} bins, lower bound {run.lower_bound:,}, "
-            f"{time.monotonic() - started:.1f} s  [dim]Ctrl-C keeps the best so far"
-        )
+        if is_watched:
+            seconds = time.monotonic() - started
+            spinner.update(
+                text=f"{_standing(run)}, {seconds:.1f} s  [dim]Ctrl-C keeps the best so far"
+            )
         return not interrupted.is_set()
 
     live = Live(spinner, console=Console(stderr=True), transient=True, refresh_per_second=10)
-    with live if sys.stderr.isatty() else contextlib.nullcontext():
-        run.improve(deadline, keep_going)
+    with live if is_watched else contextlib.nullcontext():
+        run.improve(deadline, keep_going, workers)
+    if run.rounds.has_lost_workers:
+        _note("the workers were lost, so this process took over their groups")
 
 
-def _show(items: Items, result: PackResult, as_json: bool) -> None:
-    if as_json:
-        print(json.dumps(vars(result)))
-        return
+def _show(cuts: CutList, is_plain: bool) -> None:
     console = Console(highlight=False, width=None if sys.stdout.isatty() else 100)
-    with console.capture() as capture:
-        console.print(table(items, result))
-        console.print(f"\n{summary(items, result)}", style="bold")
-    text = "\n".join(line.rstrip() for line in capture.get().splitlines())
+    text = as_text(console, bin_by_bin(cuts) if is_plain else pattern_by_pattern(cuts))
     print(text.encode(console.encoding, "replace").decode(console.encoding))
 
 
@@ -138,31 +116,50 @@ def _write(path: Path, content: bytes) -> None:
         raise StowError(f"cannot write {path}: {error.strerror}") from None
 
 
-def _write_plot(path: Path, items: Items, result: PackResult) -> None:
-    from fzn_solver.items.picture import draw
+def _write_plot(path: Path, cuts: CutList, is_plain: bool) -> None:
+    from fzn_solver.items.cut_picture import cut_figure
+    from fzn_solver.items.picture import bins_figure, draw
 
-    _write(path, draw(items, result, path.suffix.lower()[1:], _note))
+    is_drawn_whole = is_plain and cuts.request.quantities.sum() <= _MOST_DRAWN_PIECES
+    figure = bins_figure if is_drawn_whole else cut_figure
+    _write(path, draw(lambda: figure(cuts), path.suffix.lower()[1:], _note))
 
 
-def _report(items: Items, result: PackResult, arguments: argparse.Namespace) -> None:
+def _report(run: PackingRun, names: Column, arguments: argparse.Namespace) -> None:
     """Tries every output, so that a full disk or a closed pipe does not lose the others."""
+    request = run.order.request
+    cuts = CutList(request, names, *run.result(counts_pieces=True))
+    is_plain = len(request.weights) == 1 and not has_job(arguments)
     with contextlib.ExitStack() as outputs:
         if arguments.plot:
-            outputs.callback(_write_plot, arguments.plot, items, result)
+            outputs.callback(_write_plot, arguments.plot, cuts, is_plain)
+        if arguments.xlsx:
+            outputs.callback(lambda: _write(arguments.xlsx, workbook(cuts, _note)))
         if arguments.csv:
-            outputs.callback(_write, arguments.csv, assignment_csv(items, result))
-        _show(items, result, arguments.json)
+            outputs.callback(lambda: _write(arguments.csv, assignment_csv(cuts)))
+        with without_collector():
+            if arguments.json:
+                print(as_json(request, cuts.result))
+            else:
+                _show(cuts, is_plain)
         sys.stdout.flush()
 
 
 def pack(command_line: list[str]) -> int:
-    arguments = _parser().parse_args(command_line)
+    arguments = parse(command_line)
     deadline = deadline_after(arguments.time_limit)
-    _check_outputs(arguments)
-    items = _read(arguments)
+    with without_collector():
+        items = open_source(arguments.file, _note, arguments.encoding)
+        bins = (
+            None
+            if arguments.bins is None
+            else open_source(arguments.bins, _note, arguments.encoding)
+        )
+        request, names = read_request(items, bins, wishes_of(arguments), _note)
     with contextlib.ExitStack() as afterwards, _interruption() as interrupted:
-        packing = PackingRun(items.weights, items.capacity)
-        # Even a search that fails leaves a valid packing.
-        afterwards.callback(lambda: _report(items, packing.result(), arguments))
-        _search(packing, deadline, interrupted)
+        run = PackingRun(request)
+        with _workers(arguments, run) as workers:
+            # Even a search that fails leaves a valid packing.
+            afterwards.callback(_report, run, names, arguments)
+            _search(run, deadline, interrupted, workers)
     return 0

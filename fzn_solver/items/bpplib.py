@@ -4,15 +4,17 @@ In its cutting stock files, each weight is followed by a quantity.
 """
 
 import re
+from functools import lru_cache
 
 from fzn_solver.errors import StowError
-from fzn_solver.items.listing import Entry, Listing
 from fzn_solver.items.numerals import Cell, readings
+from fzn_solver.items.table import Row, Table, table_of
 
 _PADDING = " \t,;"
 _COUNT = re.compile(r"\d{1,18}")
 
 
+@lru_cache(maxsize=1)
 def _lines(text: str) -> list[tuple[int, str]]:
     """The lines that are neither blank nor comments, from the first that is only a number."""
     lines: list[tuple[int, str]] = []
@@ -31,7 +33,8 @@ def is_bpplib(text: str, whole: bool) -> bool:
     return not whole or int(lines[0][1]) == len(lines) - 2
 
 
-def read_bpplib(text: str, source: str) -> Listing:
+def read_bpplib(text: str, source: str) -> tuple[Table, Cell]:
+    """The items and the capacity."""
     (count_line, count), (capacity_line, capacity), *rest = _lines(text)
     entries = []
     for line, content in rest:
@@ -40,11 +43,14 @@ def read_bpplib(text: str, source: str) -> Listing:
             raise StowError(
                 f"{source}:{line}: expected a weight, or a weight and a quantity, not {content!r}"
             )
-        entries.append(Entry(line, "", weight, "".join(others)))
+        entries.append([weight, *others])
     if len(entries) != int(count):
         raise StowError(
             f"{source}:{count_line}: as BPPLIB text, this announces {count} weights, but "
             f"{len(entries)} follow the capacity; if every line is a weight, "
             'put the header "weight" above them'
         )
-    return Listing(entries, Cell(capacity, f"{source}:{capacity_line}: the capacity"), ".")
+    table = table_of(
+        source, Row(0, ["weight", "quantity"]), entries, [line for line, _ in rest], "."
+    )
+    return table, Cell(capacity, f"{source}:{capacity_line}: the capacity")

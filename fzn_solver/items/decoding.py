@@ -18,7 +18,6 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _ADVICE = "if names look wrong, give --encoding"
-_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _LINE_END = re.compile(r"\r*\n|\r")
 # Byte-order marks, zero-width spaces, and the character with which DOS ends a file.
 _INVISIBLE = re.compile("[\ufeff\u200b\x1a]")
@@ -67,16 +66,19 @@ def _decode_in_doubt(data: bytes, source: str, note: Callable[[str], None]) -> s
     return data.decode(encoding, "replace")
 
 
+def tidy(text: str) -> str:
+    """With every line ended by a line feed, nothing invisible, and accents in one form."""
+    text = _INVISIBLE.sub("", text)
+    return unicodedata.normalize("NFC", _LINE_END.sub("\n", text) if "\r" in text else text)
+
+
 def decode(data: bytes, encoding: str | None, source: str, note: Callable[[str], None]) -> str:
-    """The text, with every line ended by a line feed."""
-    if data.startswith(_WORKBOOK_STARTS):
-        raise StowError(f"{source}: this is a workbook or an archive: save the sheet as CSV")
     encoding = encoding or _evident_encoding(data)
     if encoding is None and b"\0" in data:
         raise StowError(f"{source}: this is not a text file")
     text = _decode_as(data, encoding, source) if encoding else _decode_in_doubt(data, source, note)
-    text = _LINE_END.sub("\n", _INVISIBLE.sub("", text))
+    text = tidy(text)
     if "\0" in text:
         line = text.partition("\0")[0].count("\n") + 1
         raise StowError(f"{source}:{line}: a zero byte, so this is not a text file")
-    return unicodedata.normalize("NFC", text)
+    return text

@@ -27,6 +27,8 @@ _PLAIN = {
     **{0xFF00 + offset: 0x20 + offset for offset in range(1, 0x5F)},
 }
 _LONGEST = 100
+# As on a tape measure: 3/4, 23 1/2 or 23-1/2.
+_INCHES = re.compile(r"(?:(\d{1,9})[ -])?(\d{1,2})/(2|4|8|16|32|64)")
 
 
 class Cell(NamedTuple):
@@ -46,19 +48,23 @@ def readings(text: str) -> dict[str, Decimal]:
     return found
 
 
-def shown_mark(cells: Iterable[Cell]) -> str | None:
+def shown_mark(texts: Iterable[str]) -> str | None:
     """The decimal mark of the first number that can be read in only one way."""
-    for cell in cells:
-        if len(marks := readings(cell.text)) == 1:
+    for text in texts:
+        if not text.isdigit() and len(marks := readings(text)) == 1:
             return next(iter(marks))
     return None
 
 
 def read_number(cell: Cell, mark: str | None, usual_mark: str | None = None) -> Decimal:
     """With no `mark` known, 1.234 or 1,234 is a decimal if it has the `usual_mark`, or refused."""
+    if cell.text.isascii() and cell.text.isdigit() and len(cell.text) <= _LONGEST:
+        return Decimal(cell.text)
     if not cell.text:
         raise StowError(f"{cell.subject} is missing")
     values = readings(cell.text)
+    if not values and (match := _INCHES.fullmatch(cell.text)) and int(match[2]) < int(match[3]):
+        return int(match[1] or 0) + Decimal(match[2]) / int(match[3])
     if not values:
         raise StowError(f"{cell.subject} is {cell.text[:_LONGEST]!r}, which is not a number")
     if mark is not None:

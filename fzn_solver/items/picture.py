@@ -4,6 +4,7 @@ import io
 import math
 import warnings
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import matplotlib
@@ -14,22 +15,21 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 from matplotlib.ticker import MaxNLocator
 
-from fzn_solver.api.result import PackResult
+from fzn_solver.items.cut_list import CutList, Piece
 from fzn_solver.items.numerals import show_number
-from fzn_solver.items.reader import Items
-from fzn_solver.items.report import printable, summary
+from fzn_solver.items.report import summary
 
 # A name is text, never a formula, and stays text in an SVG.
 _SETTINGS: Any = {"svg.fonttype": "none", "text.parse_math": False, "text.usetex": False}
-_COLOURS = ("#8ecae6", "#ffcf70", "#a7d99b", "#f4a6a0", "#c5b3e6", "#7fd6c8", "#f7b6d9", "#d9c7a3")
-_FREE_COLOUR = "#e6e6e6"
+COLOURS = ("#8ecae6", "#ffcf70", "#a7d99b", "#f4a6a0", "#c5b3e6", "#7fd6c8", "#f7b6d9", "#d9c7a3")
+FREE_COLOUR = "#e6e6e6"
 _LARGEST_INCHES = 24
 _MOST_LABELLED_BINS = 600
-_POINTS_PER_INCH = 72
+POINTS_PER_INCH = 72
 _Box = list[tuple[float, float]]
 
 
-class _Grid(NamedTuple):
+class Grid(NamedTuple):
     columns: int
     rows: int
     width: float  # Of a bin, in inches; so is the height.
@@ -37,7 +37,7 @@ class _Grid(NamedTuple):
     font_size: float
 
 
-def _grid(bin_count: int) -> _Grid:
+def _grid(bin_count: int) -> Grid:
     columns = math.ceil(math.sqrt(bin_count / 40))
     rows = math.ceil(bin_count / columns)
     if columns > 1:
@@ -45,14 +45,15 @@ def _grid(bin_count: int) -> _Grid:
         columns = math.ceil(bin_count / rows)
     width = min(9 if columns == 1 else 4.5, _LARGEST_INCHES / columns)
     height = min(max(0.16, min(0.55, 9 / rows)), _LARGEST_INCHES / rows)
-    return _Grid(columns, rows, width, height, min(10, height * 40))
+    return Grid(columns, rows, width, height, min(10, height * 40))
 
 
-def _box(left: float, right: float, row: int) -> _Box:
+def box(left: float, right: float, row: int) -> _Box:
     return [(left, row - 0.42), (right, row - 0.42), (right, row + 0.42), (left, row + 0.42)]
 
 
-def _label(name: str, weight: str, points: float, grid: _Grid) -> str:
+@lru_cache(maxsize=4096)
+def label(name: str, weight: str, points: float, grid: Grid) -> str:
     """The fullest description of an item that fits in so many points."""
     font = FontProperties(size=grid.font_size)
 
@@ -72,25 +73,22 @@ def _label(name: str, weight: str, points: float, grid: _Grid) -> str:
 
 
 def _draw_column(
-    axes: Axes, items: Items, bins: list[list[int]], first: int, grid: _Grid, labelled: bool
+    axes: Axes, capacity: float, bins: list[list[Piece]], first: int, grid: Grid, labelled: bool
 ) -> None:
-    capacity = float(items.capacity)
     boxes, colours = [], []
     for row, members in enumerate(bins, first):
-        boxes.append(_box(0, capacity, row))
-        colours.append(_FREE_COLOUR)
+        boxes.append(box(0, capacity, row))
+        colours.append(FREE_COLOUR)
         left = 0.0
-        for place, item in enumerate(members):
-            weight = float(items.weights[item])
-            boxes.append(_box(left, left + weight, row))
-            colours.append(_COLOURS[place % len(_COLOURS)])
-            points = weight / capacity * grid.width * _POINTS_PER_INCH
-            name, shown = printable(items.names[item]), show_number(items.weights[item])
-            if labelled and (label := _label(name, shown, points, grid)):
-                anchor = "center" if "\n" in label else "center_baseline"
-                axes.text(
-                    left + weight / 2, row, label, size=grid.font_size, ha="center", va=anchor
-                )
+        for place, piece in enumerate(members):
+            weight = float(piece.weights[0])
+            boxes.append(box(left, left + weight, row))
+            colours.append(COLOURS[place % len(COLOURS)])
+            points = weight / capacity * grid.width * POINTS_PER_INCH
+            name, shown = piece.name, show_number(piece.weights[0])
+            if labelled and (text := label(name, shown, points, grid)):
+                anchor = "center" if "\n" in text else "center_baseline"
+                axes.text(left + weight / 2, row, text, size=grid.font_size, ha="center", va=anchor)
             left += weight
     edge = 1.0 if grid.columns == 1 else 0.4 * labelled
     axes.add_collection(
@@ -99,7 +97,7 @@ def _draw_column(
     _set_scales(axes, capacity, range(first, first + len(bins)), grid)
 
 
-def _set_scales(axes: Axes, capacity: float, numbers: range, grid: _Grid) -> None:
+def _set_scales(axes: Axes, capacity: float, numbers: range, grid: Grid) -> None:
     axes.set_xlim(0, capacity)
     axes.set_ylim(numbers.start + grid.rows - 0.5, numbers.start - 0.5)
     step = 1 if grid.rows <= 40 else 10 ** math.ceil(math.log10(grid.rows / 40))
@@ -111,33 +109,37 @@ def _set_scales(axes: Axes, capacity: float, numbers: range, grid: _Grid) -> Non
     axes.spines[["left", "top", "right"]].set_visible(False)
 
 
-def _figure(items: Items, result: PackResult) -> Figure:
-    grid = _grid(len(result.bins))
+def bins_figure(cuts: CutList) -> Figure:
+    bins: list[list[Piece]] = []
+    for repeats, items, _ in cuts.plan.dealing(0, cuts.names.codes):
+        bins += [
+            [cuts.piece(row) for row, copies in items.items() for _ in range(copies)]
+        ] * repeats
+    capacity = float(cuts.sizes(0)[0] or 0)
+    grid = _grid(len(bins))
     margin, gap = 0.7, 0.65
     width = margin + grid.columns * (grid.width + gap) - gap / 2
     height = 2 * margin + grid.rows * grid.height
     figure = Figure(figsize=(width, height))
-    labelled = len(result.bins) <= _MOST_LABELLED_BINS
-    for column, start in enumerate(range(0, len(result.bins), grid.rows)):
+    labelled = len(bins) <= _MOST_LABELLED_BINS
+    for column, start in enumerate(range(0, len(bins), grid.rows)):
         left = margin + column * (grid.width + gap)
         axes = figure.add_axes(
             (left / width, margin / height, grid.width / width, 1 - 2 * margin / height)
         )
-        _draw_column(axes, items, result.bins[start : start + grid.rows], start + 1, grid, labelled)
+        _draw_column(axes, capacity, bins[start : start + grid.rows], start + 1, grid, labelled)
         axes.set_xlabel("Load")
     figure.axes[0].set_ylabel("Bin")
-    figure.suptitle(
-        summary(items, result), y=1 - margin / 2 / height, va="center", size=12 + grid.columns
-    )
+    figure.suptitle(summary(cuts), y=1 - margin / 2 / height, va="center", size=12 + grid.columns)
     return figure
 
 
-def draw(items: Items, result: PackResult, kind: str, note: Callable[[str], None]) -> bytes:
+def draw(figure: Callable[[], Figure], kind: str, note: Callable[[str], None]) -> bytes:
     """The picture as a file of this kind, "svg" or "png"."""
     picture = io.BytesIO()
     with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        _figure(items, result).savefig(picture, format=kind, dpi=120)
+        figure().savefig(picture, format=kind, dpi=120)
     if kind == "png" and any("missing from" in str(warning.message) for warning in caught):
         note("the PNG's font lacks some letters of the names: an SVG uses its viewer's fonts")
     return picture.getvalue()

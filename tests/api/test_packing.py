@@ -97,11 +97,21 @@ def test_full_bins_are_put_together_again():
     assert (len(result.bins), result.optimal) == (30, True)
 
 
+def test_the_engine_takes_over_from_the_packer(monkeypatch):
+    monkeypatch.setattr("fzn_solver.jobs.plain._WORK_BEFORE_ENGINE", 0)
+    monkeypatch.setattr("fzn_solver.jobs.plain.fewest_bins", lambda *_: None)
+    assert pack(TRICKY, 10).bins == [[0, 2, 5], [1, 3, 4]]
+    assert pack([4] * 5, 10).lower_bound == 3
+    with pytest.raises(StowError, match="no arrangement of the items fits 2 x 10"):
+        pack([7, 5, 4, 4], bins=[fzn_solver.BinType(10, quantity=2)])
+
+
 def test_a_false_packing_is_refused(monkeypatch):
     def all_in_one_bin(model, options, progress):
         progress.on_solution(ints([1] * len(model.lower)))
 
     monkeypatch.setattr("fzn_solver.solver.solve.solve", all_in_one_bin)
+    monkeypatch.setattr("fzn_solver.jobs.plain._WORK_BEFORE_ENGINE", 0)
     with pytest.raises(StowError, match="failed its check"):
         pack(TRICKY, 10)
 

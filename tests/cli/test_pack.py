@@ -42,6 +42,44 @@ def test_table_csv_and_plot(capfd, tmp_path):
     assert (tmp_path / "bins.PNG").read_bytes().startswith(b"\x89PNG")
 
 
+def test_json_of_bins_has_their_cost_and_their_rows(capfd, tmp_path):
+    (tmp_path / "parts.csv").write_text("length,quantity\n49,2\n30,1\n")
+    (tmp_path / "stock.csv").write_text("length,cost,quantity\n500,1,0\n30,1.25,\n100,2.5,1\n")
+    assert main(["pack", "parts.csv", "--bins", "stock.csv", "--kerf", "2", "--json"]) == 0
+    assert json.loads(capfd.readouterr().out) == {
+        "bins": [[2], [0, 1]],
+        "lower_bound": 3.75,
+        "optimal": True,
+        "cost": 3.75,
+        "bin_types": [1, 2],
+    }
+
+
+def test_json_of_all_the_other_jobs_at_once(capfd, tmp_path):
+    (tmp_path / "vms.csv").write_text(
+        "cpu,ram,n,app,pod,gain,site\n"
+        "2,1,3,web,,5,x\n1,6,1,,p,2,x\n1,1,1,,p,2,x\n1,3,2,,,1,x\n9,9,1,,,50,\n"
+    )
+    flags = "--capacity cpu=4 --capacity ram=8 --quantity n --apart app --together pod --into 2"
+    flags += " --value gain --group-by site --max-items 3 --json"
+    assert main(["pack", "vms.csv", *flags.split()]) == 0
+    whole = json.loads(capfd.readouterr().out)
+    assert (whole["value"], whole["upper_bound"], whole["left_out"]) == (16, 16, [2, 7])
+    assert sorted(map(sorted, whole["groups"]["x"]["bins"])) == [[0, 3, 4], [1, 5, 6]]
+    assert (whole["groups"][""]["bins"], whole["largest_load"]) == ([[], []], 4)
+
+
+def test_a_table_of_a_billion_pieces(capfd, tmp_path):
+    (tmp_path / "parts.csv").write_text("length,quantity\n60,500000000\n39,500000000\n")
+    assert main(["pack", "parts.csv", "--capacity", "100", "--kerf", "1"]) == 0
+    assert "500000000    100        0   60, 39\n" in capfd.readouterr().out
+
+
+def test_abbreviations_that_new_options_would_have_made_ambiguous(tmp_path):
+    assert main(["pack", bpplib(TRICKY, 10), "--t", "60", "--p", "bins.svg"]) == 0
+    assert (tmp_path / "bins.svg").exists()
+
+
 def test_standard_input_and_a_terminal_without_unicode():
     outcome = run(
         [*STOW_PACK, "-", "--capacity", "5"],
@@ -66,6 +104,15 @@ def test_time_limit(capfd):
         (["items.txt", "--csv", "."], "it is a folder"),
         (["items.txt", "--csv", "./items.txt"], "will not write over items.txt"),
         (["items.txt", "--csv", "a.svg", "--plot", "a.svg"], "both name a.svg"),
+        (["items.txt", "--csv", "a", "--xlsx", "./a"], "--csv and --xlsx both name a"),
+        (["-", "--bins", "items.txt", "--csv", "items.txt"], "which is the list of bins"),
+        (["-", "--bins", "-"], "cannot both come from standard input"),
+        (["items.txt", "--bins", "absent.xlsx:Stock"], "cannot read absent.xlsx: No such file"),
+        (["items.txt", "--apart", " "], "the title of a column cannot be blank"),
+        (["items.txt", "--into", "1"], "the items come to 20, but 1 bin can hold only 10"),
+        (["items.txt", "--kerf", "-1"], "the kerf is -1, which is negative"),
+        (["items.txt", "-p", "0"], "-p is 0"),
+        (["items.txt", "-p", "2", "--cluster", "a"], "give -p or --cluster, but not both"),
         (["items.txt", "--time-limit", "-1"], "must be 0 or more seconds"),
         (["items.txt", "--time-limit", "soon"], "--time-limit"),
     ],
@@ -82,7 +129,7 @@ def test_a_failed_search_still_reports_its_packing(capfd, monkeypatch):
     def fail(*_):
         raise StowError("could not compile the engine")
 
-    monkeypatch.setattr("fzn_solver.solver.solve.solve", fail)
+    monkeypatch.setattr("fzn_solver.jobs.plain.fewest_bins", fail)
     assert main(["pack", bpplib(TRICKY, 10), "--json"]) == 1
     output, errors = capfd.readouterr()
     assert_valid(json.loads(output)["bins"], TRICKY, 10)

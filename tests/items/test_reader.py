@@ -4,7 +4,8 @@ from decimal import Decimal
 import pytest
 
 from fzn_solver.errors import StowError
-from fzn_solver.items.reader import Items, read_items
+from fzn_solver.items.reader import Titles
+from tests.items.reading import Items, read, request_of
 
 CLEAN = "name,weight,quantity\nCafé,1250.5,2\nBox,0.125,1\nLamp,3,\n"
 ITEMS = Items(
@@ -13,11 +14,6 @@ ITEMS = Items(
     Decimal(2000),
 )
 SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
-
-
-def read(content, capacity="2000", notes=None, **options):
-    data = content.encode() if isinstance(content, str) else content
-    return read_items(data, "f", ([] if notes is None else notes).append, capacity, **options)
 
 
 @pytest.mark.parametrize(
@@ -158,3 +154,69 @@ def test_numbers(text, options, weights, capacity):
 def test_refusals_name_the_line_and_the_cause(content, options, message):
     with pytest.raises(StowError, match=re.escape(message)):
         read(content, **options)
+
+
+def test_columns_may_be_named():
+    text = "Order 7\nTeil;Zuschnitt (mm);size;Stk\nCafé;1250,5;9;2\nBox;0,125;9;1\nLamp;3;9;\n"
+    assert read(text, weights=["zuschnitt"], titles=Titles(quantity="STK")) == ITEMS
+
+
+def test_a_named_column_is_not_guessed_to_be_another():
+    text = "size,length,count\n2x4,30,5\n2x6,40,7\n"
+    request, _ = request_of(text, capacities=["96"], titles=Titles(group="size", value="count"))
+    assert request.weights["weight"].entries == [30, 40]
+    assert (request.groups.entries, request.quantities.tolist()) == (["2x4", "2x6"], [1, 1])
+
+
+def test_the_weight_may_be_the_value():
+    request, _ = request_of(CLEAN, capacities=["9"], titles=Titles(value="weight"))
+    assert request.values.entries == request.weights["weight"].entries
+
+
+def test_fractions_of_an_inch():
+    items = read("length\n23 1/2\n7-3/16\n3/4\n", "96")
+    assert items.weights == [Decimal("23.5"), Decimal("7.1875"), Decimal("0.75")]
+
+
+@pytest.mark.parametrize(
+    ("wishes", "sizes"),
+    [
+        ({"capacities": ["cpu=4", "Memory=16"]}, {"CPU (cores)": 4, "memory": 16}),
+        ({"capacities": ["9", "cpu=4"]}, {"weight": 9, "CPU (cores)": 4}),
+        ({"capacities": ["5", "9"]}, {"weight": 9}),
+        ({"capacities": ["9"], "weights": ["memory"]}, {"memory": 9}),
+        ({"into": 2, "weights": ["memory"]}, {"memory": None}),
+        ({"bins": "size\n9\n", "capacities": ["cpu=4"]}, {"weight": 9, "CPU (cores)": 4}),
+        ({"bins": "cpu,memory,cost\n4,16,1\n", "weights": ["cpu"]}, {"cpu": 4}),
+        ({"bins": "weight,cpu\n9,4\n"}, {"weight": 9, "CPU (cores)": 4}),
+        ({"bins": "cpu,memory\n4,16\n"}, {"CPU (cores)": 4, "memory": 16}),
+        (
+            {"bins": "cpu,memory\n,16\n", "capacities": ["cpu=4", "memory=8"]},
+            {"CPU (cores)": 4, "memory": 16},
+        ),
+    ],
+)
+def test_which_columns_are_resources(wishes, sizes):
+    request, _ = request_of("name,weight,CPU (cores),memory\na,1,2,3\n", **wishes)
+    assert dict(zip(request.weights, request.supplies[0].sizes, strict=True)) == sizes
+
+
+@pytest.mark.parametrize(
+    ("wishes", "message"),
+    [
+        ({"capacities": ["gpu=1"]}, "f:1: there is no column 'gpu', only 'name', 'cpu', 'ram'"),
+        ({"capacities": ["=1"]}, "name a column before the ="),
+        ({"capacities": ["cpu=1", "CPU=2"]}, "one column is given as two resources"),
+        ({"capacities": ["5"]}, "give --weight COLUMN"),
+        ({"capacities": ["5"], "weights": ["cpu", "ram"]}, "--capacity COLUMN=SIZE"),
+        ({"capacities": ["cpu=5"], "weights": ["ram"]}, "give --capacity ram=SIZE"),
+        ({"capacities": ["name=5"]}, "f:2: the name of 'a' is 'a', which is not a number"),
+        ({"capacities": ["5"], "bins": "cpu\n5\n"}, "--bins gives the sizes"),
+        ({"capacities": ["cpu=5"], "kerf": "thin"}, "--kerf is 'thin', which is not a number"),
+        ({"capacities": ["cpu=5"], "into": 0}, "--into is 0, but must be a whole number, 1 or"),
+        ({"capacities": ["cpu=5"], "max_items": 0}, "--max-items is 0"),
+    ],
+)
+def test_options_that_do_not_suit_the_file(wishes, message):
+    with pytest.raises(StowError, match=re.escape(message)):
+        request_of("name,cpu,ram\na,1,2\n", **wishes)

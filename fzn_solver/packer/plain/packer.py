@@ -47,6 +47,7 @@ class Packer:
         self._options = options
         self._stop = stop
         self.enough = enough
+        self._knows_optimum = False
 
     @property
     def lower_bound(self) -> int:
@@ -61,6 +62,11 @@ class Packer:
         bins = zeros(self._item_count)
         bins[self._order] = self._record.assignment
         return bins
+
+    def aim_at(self, optimum: int) -> None:
+        """Takes the fewest bins as proved, which leaves only a packing to be found."""
+        self._record.raise_bound(optimum)
+        self._knows_optimum = True
 
     def steps(self) -> Iterator[int]:
         """Improves the bound and the packing, and yields the work done by each step."""
@@ -78,7 +84,8 @@ class Packer:
         heuristics = self._options.heuristics
         if heuristics:
             yield self._record.fit(best=True)
-        yield self._bound_by_functions()
+        if not self._knows_optimum:
+            yield self._bound_by_functions()
         if heuristics:
             yield self._record.fit(best=False)
         if self._total < _HEAVIEST_TOTAL:

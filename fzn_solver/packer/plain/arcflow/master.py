@@ -16,7 +16,7 @@ _RUN_WORK = 200_000
 class Master:
     """Starts from the patterns' amounts, which must cover the demands."""
 
-    def __init__(self, demands: Ints, patterns: Patterns) -> None:
+    def __init__(self, demands: Ints, patterns: Patterns, tolerance: float = 1e-6) -> None:
         import highspy
 
         self._statuses = highspy.HighsModelStatus
@@ -31,6 +31,7 @@ class Master:
             ("simplex_strategy", _PRIMAL_SIMPLEX),
             ("simplex_scale_strategy", 0),
             ("primal_simplex_bound_perturbation_multiplier", 0.0),
+            ("dual_feasibility_tolerance", max(tolerance / 10, 1e-10)),
         ):
             highs.setOptionValue(option, value)
         nothing = np.zeros(0, np.int32)

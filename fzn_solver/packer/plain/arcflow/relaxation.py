@@ -18,7 +18,7 @@ from fzn_solver.packer.plain.arcflow.subproblem import Subproblem
 
 TOLERANCE = 1e-6
 _BIN_VALUE = 1 << 36
-_THRESHOLD = int(_BIN_VALUE * (1 + TOLERANCE))
+_MOST_PLAIN_PIECES = 1 << 26  # The values of more could overflow.
 _FIRST_TABLE_BITS = 11
 _MOST_CELLS = 1 << 23
 _FEWEST_STEPS = 300_000
@@ -31,7 +31,9 @@ _ROUND_WORK = 150_000
 class Pricer:
     """Prices one subproblem after another, with a table that gets finer when searches run long."""
 
-    def __init__(self) -> None:
+    def __init__(self, tolerance: float = TOLERANCE) -> None:
+        """A pattern must be worth more than a bin by the tolerance."""
+        self.tolerance = tolerance
         self._table_bits = _FIRST_TABLE_BITS
         self._table = zeros(0)
 
@@ -74,7 +76,7 @@ class Pricer:
         while True:
             shift = pricing.shift
             steps = max(_FEWEST_STEPS, len(values) * (pricing.capacity >> shift) // 2)
-            highest = price(pricing, _THRESHOLD, steps)
+            highest = price(pricing, int(_BIN_VALUE * (1 + self.tolerance)), steps)
             yield pricing.work + _ROUND_WORK
             if pricing.steps_left > 0 or pricing.pattern_count > 1 or shift == 0:
                 break
@@ -99,10 +101,12 @@ class Relaxation:
         # The proof of the bound: a value for each kind, and a total that no bin exceeds.
         self.witness = zeros(len(problem.weights)), 1
         self._centre = problem.prices
+        is_huge = problem.demands.sum() > _MOST_PLAIN_PIECES
+        self._demands = problem.demands.astype(object) if is_huge else problem.demands
 
     def solve(self, floor: int, goal: int) -> Iterator[int]:
         """Works until the bound reaches the goal, or cannot end above itself or the floor."""
-        master = Master(self.problem.demands, self._first_patterns())
+        master = Master(self.problem.demands, self._first_patterns(), self._pricer.tolerance)
         yield _SETUP_WORK
         while (yield from master.solve()):
             if ceil(master.value - TOLERANCE) <= max(floor, self.bound):
@@ -127,12 +131,12 @@ class Relaxation:
             prices = np.clip(smoothing * self._centre + (1 - smoothing) * duals, 0, 1)
             values = (prices * _BIN_VALUE).astype(np.int64)
             found, highest = yield from self._pricer.run(self._pricing, values)
-            total = int(values @ self.problem.demands)
+            total = int(values @ self._demands)
             if -(-total // highest) > self.bound:
                 self.bound, self.witness = -(-total // highest), (values, highest)
             if total / highest > self._centre @ self.problem.demands:
                 self._centre = values / highest
-            found = found.select(found.totals(duals) > 1 + TOLERANCE / 2)
+            found = found.select(found.totals(duals) > 1 + self._pricer.tolerance / 2)
             if len(found) or self.bound >= goal:
                 break
         return found
