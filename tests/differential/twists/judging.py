@@ -23,7 +23,7 @@ from fzn_solver.search.progress import Progress, Status
 from fzn_solver.search.team import Team
 
 _MOST_PACKINGS = 80
-_MOST_STEPS = 150
+_MOST_STEPS = 400
 
 
 @contextmanager

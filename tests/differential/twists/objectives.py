@@ -27,7 +27,7 @@ def curve_of_load(layout):
     tariff = [layout.rng.randint(0, 9) for _ in range(4)]
 
     def cost(load):
-        if way == 0:
+        if way == 0 and layout.capacity < 10**9:  # The square must fit in 64 bits.
             return speller.times(load, load)
         if way == 1:
             return speller.absolute(speller.total([(1, load)], -knee))

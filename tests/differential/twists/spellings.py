@@ -28,7 +28,7 @@ class Layout:
         self.items, self.bins = range(self.rng.randint(max(most - 1, 2), most)), range(bin_count)
         self.first = 1 if spelling == "optional" else self.rng.choice([1, 1, 1, 1, 0, -2])
         self.style = self.rng.choice(["big M", "half", "reified"])
-        self.scale = self.rng.choice([1] * 16 + [7, 1000, 10**5, 10**7])
+        self.scale = self.rng.choice([1] * 16 + [7, 1000, 10**7, 10**10])
         self.weights = self.new_weights()
         self.capacity = self.new_capacity(self.weights)
         self.places, self._taken, self._cells = [], [], {}
