@@ -110,10 +110,13 @@ class Judge:
         reader, packings = Reader(*found, team.progress), self._packings(found[1])
         try:
             run_through(reader.read(team.root_bounds()[: 4 * len(self._model.lower)]))
-            forms = {"exact": (False, False), "refereed": (False, True)}
+            # They are taken from the end, since the deferred links stay once they are in.
+            forms = {"linked": (False, False), "exact": (False, False), "refereed": (False, True)}
             forms |= {"coarse": (True, False)} if reader.may_be_coarse else {}
             while forms:
                 name, form = forms.popitem()
+                if name == "linked" and not reader.take_deferred_links():
+                    continue
                 description = run_through(reader.describe(*form))
                 self.counts[name] += 1
                 if name == "exact" and description.may_be_lined:

@@ -131,6 +131,18 @@ def distances(layout):
             layout.costs.append((rng.choice([-2, 1]), is_near))
 
 
+def racks(layout):
+    """Items are related by something that they look up by their bins."""
+    speller, rng = layout.speller, layout.rng
+    by_bin = [rng.randint(1, 3) for _ in layout.bins]
+    chosen = rng.sample(layout.items, min(len(layout.items), 3))
+    own = [speller.table(layout.index(item), by_bin) for item in chosen]
+    if layout.chance(0.3):
+        speller.post("stow_all_different", own[: len(set(by_bin))])
+    for first, second in list(pairwise(own))[: rng.randint(1, 2)]:
+        speller.require([(1, first), (-1, second)], rng.choice(["eq", "ne", "le"]), 0)
+
+
 FOR_ANY_SPELLING = (budget, ordered_bins, first_items_first, neighbouring_bins, groups_in_few_bins)
 FOR_BIN_VARIABLES = (
     precedences,
@@ -140,4 +152,5 @@ FOR_BIN_VARIABLES = (
     positions,
     odd_lookups,
     distances,
+    racks,
 )
