@@ -1,4 +1,4 @@
-"""For each size at which the engine or a propagator changes its method, a model that feels it.
+"""For each size at which the engine or a propagator may change its method, a model that feels it.
 
 Each model takes `k`, and is run with the last size before the change and the first after it.
 """

@@ -1,6 +1,6 @@
 """Times a model on both sides of each size threshold, to show any cliff.
 
-python -m benchmarks.thresholds [--seconds 5] [WORD ...]
+python -m benchmarks.thresholds [--seconds 15] [WORD ...]
 """
 
 import argparse
@@ -41,7 +41,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("words", nargs="*", help="run only the thresholds with one of these")
     parser.add_argument("--minizinc", default="minizinc")
-    parser.add_argument("--seconds", type=float, default=5)
+    parser.add_argument("--seconds", type=float, default=15)
     arguments = parser.parse_args()
     print("| Threshold | Size | At it | One more | Ratio |\n|---|---|---|---|---|")
     for name, (size, model) in THRESHOLDS.items():
