@@ -23,7 +23,7 @@ ITEMS = (1000, 10_000)
 # By a word in its name, the items of a formulation whose FlatZinc grows faster than they do.
 FEWER_ITEMS = {
     **dict.fromkeys(("sums", "matrix", "exists"), (50, 158)),
-    "equal items": (160, 540),
+    **dict.fromkeys(("equal items", "falling loads"), (160, 600)),
     "set of bins": (30, 68),
 }
 
