@@ -13,12 +13,13 @@ from tests.packer.plain.arcflow.small import all_patterns, optimum, random_subpr
 
 def full_lp_value(problem):
     highs = highspy.Highs()
-    highs.silent()
-    patterns = np.array(all_patterns(problem))
-    amounts = highs.addVariables(len(patterns))
-    for copies, demand in zip(patterns.T, problem.demands.tolist(), strict=True):
-        highs.addConstr((amounts * copies).sum() >= demand)
-    highs.minimize(amounts.sum())
+    highs.setOptionValue("output_flag", False)
+    for demand in problem.demands.tolist():
+        highs.addRow(demand, highspy.kHighsInf, 0, [], [])
+    for pattern in np.array(all_patterns(problem), float):
+        rows = np.flatnonzero(pattern)
+        highs.addCol(1, 0, highspy.kHighsInf, len(rows), rows, pattern[rows])
+    highs.run()
     return highs.getObjectiveValue()
 
 
