@@ -83,7 +83,10 @@ class Translation:
             self._integers.compare(self._total(row), row.relation, row.suffix, row.control)
         for place, operands in floats.outputs.items():
             forms = [self.form(operand) for operand in operands]
-            variables = [variable for form in forms for variable in form.terms]
+            if model.goal == "satisfy":  # Enumeration must not tell two ways to one sum apart.
+                variables = [x for operand in operands for x in self.search_variables(operand)]
+            else:
+                variables = [variable for form in forms for variable in form.terms]
             model.outputs[place] = model.outputs[place]._replace(variables=variables, floats=forms)
         self._state_limits(scaling)
 

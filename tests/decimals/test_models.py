@@ -82,6 +82,14 @@ def test_overtime_that_is_only_bounded(minizinc):
     assert (outcome.solutions, outcome.status) == (["cost = 0.65;\n"], "COMPLETE")
 
 
+def test_a_printed_sum_comes_once_for_all_its_hidden_terms(minizinc):
+    model = """array[1..40] of var 0..1: hidden; var 9.5..11.0: total :: add_to_output;
+    constraint total = 0.5 * sum(hidden);"""
+    outcome = minizinc(model, "-a", "--non-unique", "-t", "120000")
+    assert sorted(outcome.solutions) == [f"total = {x};\n" for x in (10.0, 10.5, 11.0, 9.5)]
+    assert outcome.status == "COMPLETE"
+
+
 def test_outputs_and_statistics_are_floats(fzn_stow):
     outcome = fzn_stow(
         """var 1..3: x; var float: y; var float: z :: output_var;
