@@ -57,7 +57,7 @@ class Decomposition:
     def _share(self) -> float:
         hope = (2 * self._fruitful + _FIRST_PATIENCE) / (self._spent + 1)
         if self.is_leading:
-            return max(_LEADING_SHARE * min(hope, 1), _LEADING_SHARE / 4)
+            return max(_LEADING_SHARE * min(hope, 1), _LEADING_SHARE / 2)
         return max(_DOUBTED_SHARE * min(hope / 4, 1), _LEAST_SHARE)
 
     def _work(self) -> Iterator[int]:

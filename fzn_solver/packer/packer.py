@@ -20,10 +20,10 @@ from fzn_solver.packer.patterns.master import MOST_ROWS
 from fzn_solver.packer.pooling import fewest_bins, pool
 from fzn_solver.packer.problem import Packing, Problem
 from fzn_solver.packer.simplification import Simplification
-from fzn_solver.packer.turns import take_turns, up_to
+from fzn_solver.packer.turns import Fading, take_turns, up_to
 
 _FIRST_LOCAL_WORK = 20_000_000
-_LOCAL_SHARE = 0.25
+_LOCAL_SHARE = 0.3
 
 
 class Packer:
@@ -128,7 +128,7 @@ class Packer:
         else:
             self._root()
         yield 0
-        searches: list[tuple[float, Iterator[int]]] = []
+        searches: list[tuple[float | Fading, Iterator[int]]] = []
         if suits_sequencing(problem):
             searches.append(
                 (
@@ -137,7 +137,8 @@ class Packer:
                 )
             )
         if sum(problem.least) <= MOST_PIECES and not (searches and problem.has_crowded_line):
-            searches.append((_LOCAL_SHARE, LocalSearch(instance, self._seed).steps()))
+            share = Fading(_LOCAL_SHARE, lambda: instance.cost)
+            searches.append((share, LocalSearch(instance, self._seed).steps()))
         for _, search in searches:
             yield from up_to(_FIRST_LOCAL_WORK, search)
         suggestion = yield from self._pool()

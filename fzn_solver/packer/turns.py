@@ -1,9 +1,25 @@
 """Shares work between searches that are generators of the work that they do."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+
+_PATIENCE = 60_000_000  # Work with no gain, which halves a fading share.
+_MOST_FADING = 6
 
 
-def take_turns(*shares: tuple[float, Iterator[int]]) -> Iterator[int]:
+class Fading:
+    """A share that falls while the cost stays as it is."""
+
+    def __init__(self, share: float, cost: Callable[[], int]) -> None:
+        self._share, self._cost = share, cost
+        self._last, self._fruitless = cost(), 0
+
+    def after(self, work: int) -> float:
+        has_gained, self._last = self._cost() < self._last, self._cost()
+        self._fruitless = 0 if has_gained else self._fruitless + work
+        return self._share / min(1 + self._fruitless / _PATIENCE, _MOST_FADING)
+
+
+def take_turns(*shares: tuple[float | Fading, Iterator[int]]) -> Iterator[int]:
     """Runs the searches side by side, in proportion to their shares, until all have ended."""
     spent = dict.fromkeys(range(len(shares)), 0.0)
     while spent:
@@ -13,7 +29,7 @@ def take_turns(*shares: tuple[float, Iterator[int]]) -> Iterator[int]:
         if work is None:
             del spent[turn]
         else:
-            spent[turn] += work / share
+            spent[turn] += work / (share.after(work) if isinstance(share, Fading) else share)
             yield work
 
 

@@ -17,6 +17,7 @@ from fzn_solver.presolve.reading import is_fixed, variables_of
 MOST_POINTS = 1 << 16  # Of a curve.
 _MOST_SPLIT_BOOLEANS = 12
 _MOST_WINNERS = 2
+_MOST_ROUNDS = 3
 
 
 class Split(NamedTuple):
@@ -45,7 +46,9 @@ class Analysis:
         self.draft = Draft(case, limits)
         self.forms = self._read_constraints()
         # The Booleans that no peak explains.
-        self.unsettled = self._find_peaks() if case.items else self._empty_choices()
+        self.unsettled = self._find_peaks() if case.items else self._open_booleans()
+        if self.unsettled:
+            self.unsettled = sorted(self._contested().intersection(self.unsettled))
 
     def is_unknown(self, variable: int) -> bool:
         return self.forms.known(variable) is None
@@ -103,14 +106,9 @@ class Analysis:
     def _open_booleans(self) -> list[int]:
         return [x for x in self.case.block.own if self.is_unknown(x) and self.has_two_values(x)]
 
-    def _empty_choices(self) -> list[int]:
-        contested = self._contested()
-        return [x for x in self._open_booleans() if x in contested]
-
     def _find_peaks(self) -> list[int]:
         """Returns the Booleans that their peaks do not explain."""
         forms, booleans, unsettled = self.forms, set(self._open_booleans()), []
-        contested = self._contested()
         for variable in range(len(self._model.lower)):
             is_tied = variable in self.tangled or variable in self.pointed
             if not self.is_unknown(variable) or not (is_tied or self.has_two_values(variable)):
@@ -122,17 +120,28 @@ class Analysis:
                     forms.peaked.add(variable)
             if variable in booleans:
                 forms.peaked.add(variable)
-                is_explained = any(self._explains(variable, sign, rises[sign]) for sign in rises)
-                if not is_explained and variable in contested:
+                if not any(self._explains(variable, sign, rises[sign]) for sign in rises):
                     unsettled.append(variable)
         return unsettled
 
     def _contested(self) -> set[int]:
         """The variables that are not simply best at one of their bounds."""
-        terms = [own for own, bound in self.inequalities if activity(self._model, own)[1] > bound]
-        terms += [bill.terms for bill in self.case.block.bills]
-        signs = {(x, factor > 0) for each in terms for x, factor in each.items()}
-        return self.tangled | {x for x, is_positive in signs if (x, not is_positive) in signs}
+        model, binding = self._model, self.inequalities
+        bills = [bill.terms for bill in self.case.block.bills]
+        contested = set(range(len(model.lower)))
+        for _ in range(_MOST_ROUNDS):  # One at its best may free another.
+            binding = [
+                Inequality(own, bound)
+                for own, bound in binding
+                if activity(model, {x: own[x] for x in own if x in contested})[1]
+                + activity(model, {x: own[x] for x in own if x not in contested})[0]
+                > bound
+            ]
+            terms = [*bills, *(own for own, _ in binding)]
+            signs = {(x, factor > 0) for each in terms for x, factor in each.items()}
+            both = {x for x, is_positive in signs if (x, not is_positive) in signs}
+            contested = self.tangled | self.draft.atoms | both
+        return contested
 
     def _explains(self, variable: int, sign: int, rise: Rise) -> bool:
         """Whether keeping those items out is all that it takes to keep a Boolean at its least."""

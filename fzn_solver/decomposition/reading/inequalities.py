@@ -1,5 +1,6 @@
 """Reads a constraint as linear inequalities, as far as the bounds of its variables allow."""
 
+import operator
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -57,11 +58,25 @@ def activity(model: Model, terms: dict[int, int]) -> tuple[int, int]:
     return sum(end[0] for end in ends), sum(end[1] for end in ends)
 
 
+def _test_of_boolean(model: Model, linear: Linear, control: int) -> View:
+    """A test of one variable with two values is an implication between Booleans."""
+    if len(linear.terms) != 1:
+        return _NOTHING
+    [(x, factor)], relation, bound = linear.terms.items(), linear.relation, linear.bound
+    low, high = model.lower[x], model.upper[x]
+    compare = {"le": operator.le, "eq": operator.eq, "ne": operator.ne}[relation]
+    at_low, at_high = compare(factor * low, bound), compare(factor * high, bound)
+    if high != low + 1 or at_low == at_high or x == control:
+        return _NOTHING
+    implied = at_most(model, [(control, 1), (x, -1 if at_high else 1)], -low if at_high else high)
+    return View([implied] if linear.form == "_imp" else [implied, implied.opposite()])
+
+
 def _linear(model: Model, linear: Linear) -> View:
     relation, inequality = linear.relation, Inequality(linear.terms, linear.bound)
     if linear.control is not None and model.lower[linear.control] == 0:
         if model.upper[linear.control] == 1:
-            return _NOTHING
+            return _test_of_boolean(model, linear, linear.control)
         if linear.form == "_imp":
             return View([])
         if relation == "le":

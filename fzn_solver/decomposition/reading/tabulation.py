@@ -215,12 +215,15 @@ class Tabulation:
         self._absorb(source, dict(zip(variables, (lower == upper).all(axis=0), strict=True)))
 
     def _has_other_masters(self, variable: int, source: int) -> bool:
-        """Whether it is also tied to some one variable that is not the source's."""
-        for position in self._occurrences[variable]:
-            members = variables_of(self._model.constraints[position])
-            if len(members) == 2 and any(self._sources.get(x) != source for x in members):
-                return not any(is_fixed(self._model, x) for x in members)
-        return False
+        """Whether it is tied to a variable that is not the source's, and to the source only by
+        way of cells. Its bin can then read all its constraints."""
+        scopes = [variables_of(self._model.constraints[at]) for at in self._occurrences[variable]]
+        if source in self._items and any(source in scope for scope in scopes):
+            return False
+        partners = (x for scope in scopes if len(scope) == 2 for x in scope)
+        return any(
+            self._sources.get(x) != source and not is_fixed(self._model, x) for x in partners
+        )
 
     def _absorb(self, source: int, is_exact: dict[int, bool]) -> None:
         for position in self._local[source]:

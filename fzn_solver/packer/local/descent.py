@@ -18,8 +18,10 @@ from fzn_solver.packer.local.moves import (
     settle_charges,
     trade,
 )
+from fzn_solver.packer.local.switching import switch_mode
 
 _LEAST_GAIN = 1e-9
+_PATIENT_ROUNDS = 4  # With rules broken, after which all prices rise against the cost.
 
 
 @compiled
@@ -97,15 +99,18 @@ def _improve_piece(moves: Moves, piece: int) -> None:
                 target, partner, best_change = homes[other], other, change
     if best_change < -_LEAST_GAIN:
         move(moves, piece, target, partner, True)
-        if moves.breach_count == 0 and moves.charges[0] < moves.target:
-            _keep(moves)
+        _keep_if_best(moves)
 
 
 @compiled
-def _keep(moves: Moves) -> None:
+def _keep_if_best(moves: Moves) -> None:
+    if moves.breach_count or moves.charges[0] >= moves.target:
+        return
     moves.target = moves.charges[0]
     for piece in range(len(moves.homes)):
         moves.best_homes[piece] = moves.homes[piece]
+    for home in range(moves.bin_count):
+        moves.best_modes[home] = moves.modes[home]
 
 
 @inline
@@ -117,6 +122,9 @@ def _rise(moves: Moves) -> float:
 def _adapt_prices(moves: Moves) -> None:
     layout, is_sound = moves.layout, moves.breach_count == 0
     fall = 0.75 if is_sound else 0.995
+    moves.unsound_rounds = 0 if is_sound else moves.unsound_rounds + 1
+    if moves.has_costs and moves.unsound_rounds > _PATIENT_ROUNDS:
+        fall = 1.1
     for home in range(moves.bin_count):
         first = layout.first_gauge[moves.modes[home]]
         for gauge in range(layout.first_gauge[moves.modes[home] + 1] - first):
@@ -143,15 +151,15 @@ def _adapt_prices(moves: Moves) -> None:
 
 @inline
 def _adapted(moves: Moves, price: float, is_broken: bool, fall: float) -> float:
-    return min(price * _rise(moves), 1e12) if is_broken else max(price * fall, 1e-6)
+    price *= _rise(moves) * max(fall, 1.0) if is_broken else fall
+    return min(max(price, 1e-6), 1e12)
 
 
 @entry
 def search(moves: Moves, work_limit: int) -> None:
     """Goes on for about that much work, or until there is nothing to gain."""
     is_any_due = moves.has_costs or len(moves.charges) > 1 or len(moves.arcs) > 0
-    if moves.breach_count == 0 and moves.charges[0] < moves.target:
-        _keep(moves)
+    _keep_if_best(moves)
     while moves.work < work_limit and (moves.has_costs or moves.breach_count):
         start, chosen = random_below(moves.stream, moves.bin_count + 1), -2
         for turn in range(moves.bin_count + 1):
@@ -168,6 +176,9 @@ def search(moves: Moves, work_limit: int) -> None:
             is_due = moves.homes[piece] == chosen and moves.work < 4 * work_limit
             if is_due and (moves.has_costs or moves.breach_count):
                 _improve_piece(moves, piece)
+        if chosen != NONE and moves.may_switch:
+            switch_mode(moves, chosen)
+            _keep_if_best(moves)
         # A bin below its least load may have no piece of its own to offer.
         if chosen != NONE and moves.breaches[chosen]:
             _draw_piece(moves, chosen)
@@ -183,5 +194,4 @@ def _draw_piece(moves: Moves, target: int) -> None:
                 best, best_change = piece, change
     if best != NONE:
         move(moves, best, target, NONE, True)
-        if moves.breach_count == 0 and moves.charges[0] < moves.target:
-            _keep(moves)
+        _keep_if_best(moves)

@@ -2,7 +2,7 @@
 
 from fzn_solver.native.functions import compiled, entry, inline
 from fzn_solver.native.types import Floats, Ints, Struct
-from fzn_solver.packer.contents import last_at_most, step_cost
+from fzn_solver.packer.contents import Contents, last_at_most, step_cost
 from fzn_solver.packer.layout import FAR, Layout
 
 NONE = -1
@@ -11,6 +11,7 @@ BARRED = 1e30
 
 class Moves(Struct):
     layout: Layout
+    first_modes: Ints  # By class.
     low: Ints  # By gauge.
     high: Ints
     items: Ints  # By piece, which is one copy of an item.
@@ -39,13 +40,18 @@ class Moves(Struct):
     clash_prices: Floats
     charge_prices: Floats
     has_costs: bool  # Whether moves change the cost.
+    unsound_rounds: int
+    may_switch: bool
     target: int  # The best packing so far costs this.
     best_homes: Ints
+    best_modes: Ints
     is_due: Ints  # By bin, and one more for the pieces left out: they have yet to try their moves.
     stream: Ints
     work: int
 
     # Scratch.
+    contents: Contents
+    lifted: Ints
     shifts: Ints  # By gauge.
     touched: Ints
     touched_count: int
@@ -269,16 +275,23 @@ def move(moves: Moves, piece: int, target: int, partner: int, is_real: bool) -> 
     return change
 
 
-@entry
-def open_bin(moves: Moves, mode: int) -> None:
-    layout, home = moves.layout, moves.bin_count
-    moves.bin_count += 1
-    moves.modes[home], moves.first_piece[home] = mode, NONE
+@compiled
+def set_mode(moves: Moves, home: int, sign: int) -> None:
+    """Adds what an empty bin of its mode costs and breaks, or takes that back."""
+    layout, mode = moves.layout, moves.modes[home]
     for number in range(layout.charge_count):
-        note_charge(moves, number, layout.fixed_charges[mode * layout.charge_count + number])
+        note_charge(moves, number, sign * layout.fixed_charges[mode * layout.charge_count + number])
     for gauge in range(layout.first_gauge[mode], layout.first_gauge[mode + 1]):
         excess, cost = judge(moves, gauge, 0)
-        moves.breaches[home] += excess > 0
-        moves.charge_shifts[0] += cost
-    moves.breach_count += moves.breaches[home]
+        moves.breaches[home] += sign * (excess > 0)
+        moves.breach_count += sign * (excess > 0)
+        moves.charge_shifts[0] += sign * cost
     settle_charges(moves, True)
+
+
+@entry
+def open_bin(moves: Moves, mode: int) -> None:
+    home = moves.bin_count
+    moves.bin_count += 1
+    moves.modes[home], moves.first_piece[home] = mode, NONE
+    set_mode(moves, home, 1)

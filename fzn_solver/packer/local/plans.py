@@ -8,6 +8,7 @@ import numpy as np
 
 from fzn_solver.native.randomness import random_state
 from fzn_solver.native.types import Ints, ints, zeros
+from fzn_solver.packer.contents import new_contents
 from fzn_solver.packer.instance import Instance
 from fzn_solver.packer.layout import FAR, by_item
 from fzn_solver.packer.local.descent import fit_first, place, search
@@ -20,6 +21,7 @@ _TURN_WORK = 2_000_000
 _PLAN_WORK = 600_000
 _PIECE_WORK = 1500
 _TRIED_PLANS = 40
+_FIRST_COST_PRICE = 0.02
 _IDLE = -1
 
 
@@ -28,6 +30,7 @@ class LocalSearch:
         """With a node, it packs just the items of that."""
         self._instance = instance
         self._random = Random(seed)
+        self._has_failed = False
         self._narrower = Narrower(instance)
         self._root = node or root_node(instance)
         layout = instance.layout
@@ -57,6 +60,9 @@ class LocalSearch:
         rooms = ints(instance.problem.links)
         moves = Moves(
             layout=layout,
+            first_modes=instance.first_modes,
+            contents=new_contents(layout, low, high),
+            lifted=zeros(len(self._items)),
             low=low,
             high=high,
             items=self._items,
@@ -77,6 +83,7 @@ class LocalSearch:
             clash_prices=np.full(size, self._usual_cost),
             charge_prices=np.append(1.0, np.full(len(rooms), 2 * self._usual_cost / usual_share)),
             has_costs=self._has_costs,
+            may_switch=self._has_costs,
             target=FAR,
             is_due=zeros(size + 1),
             stream=random_state(self._random.getrandbits(60)),
@@ -86,7 +93,7 @@ class LocalSearch:
             charge_shifts=zeros(layout.charge_count),
         )
         moves.next_piece, moves.best_homes = zeros(len(self._items)), zeros(len(self._items))
-        for name in ("modes", "first_piece", "clashes", "breaches"):
+        for name in ("modes", "best_modes", "first_piece", "clashes", "breaches"):
             setattr(moves, name, zeros(size))
         for mode in modes:
             open_bin(moves, mode)
@@ -119,7 +126,10 @@ class LocalSearch:
         rooms = instance.volumes.ends(low, high)[1].clip(0).sum(axis=0) + 1.0
         takes_items = layout.copies.reshape(len(rooms), -1).any(axis=1)
         noise = np.array([self._random.uniform(0.9, 1) for _ in rooms])
-        preferred = np.lexsort((-rooms, noise * np.maximum(self._fixed, 0) / rooms, ~takes_items))
+        prices = noise * np.maximum(self._fixed, 0) / rooms
+        if self._has_failed and self._random.random() < 0.7:  # Cheap bins may be too small.
+            prices = -noise * rooms
+        preferred = np.lexsort((-rooms, prices, ~takes_items))
         spare, modes = instance.counts_under(limits), []
         is_free = self._fixed == 0
         is_free[np.repeat(np.arange(len(rooms)), np.diff(layout.first_gauge))[low > 0]] = False
@@ -213,6 +223,9 @@ class LocalSearch:
         instance, version = self._instance, self._instance.version
         modes = [instance.mode_of(each) for each in bins]
         moves, homes = self._start(modes, limits), self._homes(bins)
+        is_first = instance.bins is None and self._has_costs
+        if is_first:  # Any packing is a better start than a cheap one that breaks rules.
+            moves.has_costs, moves.charge_prices[0] = False, _FIRST_COST_PRICE
         setup = _PLAN_WORK + _PIECE_WORK * len(homes)
         if not modes or not place(moves, homes, np.argsort(homes == NONE, kind="stable")):
             instance.offer([])
@@ -230,10 +243,13 @@ class LocalSearch:
             setup = 0
             if moves.target < target:
                 left, work = patience, work + 4 * _PIECE_WORK * len(homes)
-                instance.offer(self._bins(modes, moves.best_homes))
+                instance.offer(self._bins(moves.best_modes.tolist(), moves.best_homes))
             elif left <= 0 and limits:  # It may be a packing under higher limits.
-                instance.offer(self._bins(modes, moves.homes))
+                instance.offer(self._bins(moves.modes.tolist(), moves.homes))
             yield work
+            if is_first and not moves.breach_count:
+                moves.has_costs, moves.charge_prices[0], is_first = True, 1.0, False
+                moves.is_due[:] = True
             if not self._has_costs and (instance.cutoff < cutoff or not moves.breach_count):
                 return
 
@@ -245,6 +261,7 @@ class LocalSearch:
             if instance.bins is None or self._root.tallies or self._random.random() < 0.1:
                 bins, work = self._first_fit(limits)
                 instance.offer(bins)
+                self._has_failed = instance.bins is None
                 yield work + _PLAN_WORK
             else:
                 bins = self._with_free_bins(list(instance.bins), limits)

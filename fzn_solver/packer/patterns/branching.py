@@ -71,10 +71,12 @@ class Brancher:
         """The best few of each kind that is coarse enough. None if the solution is whole."""
         if found := [*self._broken_order(relaxed)] or [*self._all_bins(relaxed)]:
             return found
-        coarse = self._bins_by_mode(relaxed, count), _bins_by_group(relaxed, presences, count)
-        fine = (
-            kind(relaxed, count) for kind in (self._items_taken, self._items_by_class, self._pairs)
+        coarse = (
+            self._bins_by_mode(relaxed, count),
+            _bins_by_group(relaxed, presences, count),
+            self._items_taken(relaxed, count),
         )
+        fine = self._items_by_class(relaxed, count), self._pairs(relaxed, count)
         return _in_turns(coarse) or _in_turns(fine) or list(self._bundles(relaxed))
 
     def _broken_order(self, relaxed: Relaxed) -> Iterator[Split]:
