@@ -45,6 +45,15 @@ MODELS = {
         solve minimize limit;""",
         1,
     ),
+    "a third rack that a comparison names but does not weigh": (
+        """var 1..4: a; var 1..4: b; var 1..4: c; var 1..2: p; var 1..2: q; var 1..2: r;
+        constraint stow_bin_packing(10, [a,b,c], [6,5,4]);
+        constraint array_int_element(a, [1,2,1,2], p);
+        constraint array_int_element(b, [1,2,1,2], q);
+        constraint array_int_element(c, [1,2,1,2], r); constraint int_lin_ne([1,-1,0], [p,q,r], 0);
+        solve minimize a;""",
+        1,
+    ),
     "a conjunction of nothing": (
         "var 1..3: a; var bool: t; constraint array_bool_and([], t); solve minimize a;",
         1,

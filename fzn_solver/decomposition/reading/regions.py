@@ -43,7 +43,7 @@ class Regions:
     def _links(self, position: int, variables: list[int]) -> Iterator[Charge]:
         model, constraint = self._model, self._model.constraints[position]
         linear, relation = as_linear(model, constraint), None
-        if linear and not linear.form and not linear.bound:
+        if linear and not linear.form and not linear.bound and len(variables) == 2:
             relation = linear.relation if sorted(linear.terms.values()) == [-1, 1] else None
         if constraint.name == "stow_all_different" or relation in ("ne", "eq"):
             is_whole = (
