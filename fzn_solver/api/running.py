@@ -35,6 +35,10 @@ class PackingRun:
     """It refuses what is plainly impossible, and makes the greedy packings at once."""
 
     def __init__(self, request: Request) -> None:
+        with without_collector():
+            self._start(request)
+
+    def _start(self, request: Request) -> None:
         self.order = order = Order(request)
         for group in order.groups:
             if reason := Reasons(order, group).at_sight():

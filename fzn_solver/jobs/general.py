@@ -1,7 +1,7 @@
 """Improves any job with the general packer.
 
 That packer lists every bin. With large demands it therefore first gets only what is left once
-most pieces are placed in bulk, as the linear program suggests or evenly over a fixed set of bins.
+most pieces are placed in bulk, as the linear program suggests.
 """
 
 from collections.abc import Generator, Iterator
@@ -9,9 +9,13 @@ from dataclasses import replace
 from itertools import chain
 
 from fzn_solver.jobs.description import Description
-from fzn_solver.jobs.greedy import greedy_packings
-from fzn_solver.jobs.job import FAR, Goal, Job, used_stock
+from fzn_solver.jobs.greedy import greedy_packings, in_cheapest_bins, level_packing
+from fzn_solver.jobs.job import FAR, Goal, Job, Stock, used_stock
+from fzn_solver.jobs.knapsack import most_valuable
+from fzn_solver.jobs.levelling import even_out
+from fzn_solver.jobs.plain import PlainSearch
 from fzn_solver.jobs.record import Record
+from fzn_solver.jobs.volumes import most_room
 from fzn_solver.packer.instance import Instance
 from fzn_solver.packer.node import root_node
 from fzn_solver.packer.packer import Packer
@@ -20,24 +24,33 @@ from fzn_solver.packer.plain.bulk.batches import (
     Batch,
     bin_count,
     packed_amounts,
-    summed,
     within_demands,
 )
 from fzn_solver.packer.turns import take_turns, up_to
+from fzn_solver.search.progress import Progress
 
 _FEWEST_BULK_PIECES = 2000
 _FEWEST_BULK_COPIES = 8  # Of a kind, on average.
 _MOST_LISTED_BINS = 2_000_000
 _MOST_KINDS = 200_000
-_MOST_COPIES = 1_000_000  # In a bin. The packer lists the pieces of a pattern too.
+_MOST_COPIES = 100_000
 _FIRST_ALLOWANCE = 200_000_000
+_PLAIN_ALLOWANCE = 3_000_000_000
+_KIND_WORK = 200_000
+
+
+def _has_short_patterns(job: Job) -> bool:
+    """The packer lists the pieces of a pattern one by one."""
+    if sum(job.demands) <= _MOST_COPIES:
+        return True
+    kinds, types = range(len(job.demands)), range(len(job.stock))
+    return all(job.copies(kind, each) <= _MOST_COPIES for kind in kinds for each in types)
 
 
 def _is_listable(job: Job, record: Record) -> bool:
-    bins = sum(job.demands) if record.batches is None else bin_count(record.batches)
-    if bins > _MOST_LISTED_BINS or len(job.demands) > _MOST_KINDS:
-        return False
-    return sum(job.demands) <= _MOST_COPIES * (job.into or bins or 1)
+    bins = job.into or (sum(job.demands) if record.batches is None else bin_count(record.batches))
+    is_small = bins <= _MOST_LISTED_BINS and len(job.demands) <= _MOST_KINDS
+    return is_small and _has_short_patterns(job)
 
 
 def _run_packer(record: Record) -> Iterator[int]:
@@ -117,31 +130,63 @@ def _round(record: Record, whole: list[Batch], turn: int) -> Iterator[int]:
         yield from _complete(record, kept, _FIRST_ALLOWANCE << turn)
 
 
-def _level(record: Record, turn: int) -> Iterator[int]:
-    """All bins get the same share of each kind, but for a few pieces."""
+def _pool(record: Record) -> Iterator[int]:
+    """Chooses as if all bins were one, which is a bound, and then tries to pack that choice."""
     job = record.job
-    assert job.into is not None
-    shares = [max(demand // job.into - (1 << turn), 0) for demand in job.demands]
-    base = summed(enumerate(shares))
-    loads = job.loads(base)
-    stock = [each._replace(sizes=tuple(map(int.__sub__, each.sizes, loads))) for each in job.stock]
-    if base and all(min(each.sizes) >= 0 for each in stock if each.quantity != 0):
-        demands = [demand - job.into * n for demand, n in zip(job.demands, shares, strict=True)]
-        rest = replace(job, demands=demands, stock=tuple(stock))
-        enough = record.bound - job.score([Batch(1, base)])
-        if found := (yield from _solve_part(rest, enough, _FIRST_ALLOWANCE << turn)):
-            record.offer([each._replace(pattern=summed(each.pattern + base)) for each in found])
+    for resource, weights in enumerate(job.weights):
+        room = most_room(job, resource)
+        taken, is_best = yield from most_valuable(weights, job.values, job.takeable, room)
+        if is_best:
+            record.raise_bound(-sum(map(int.__mul__, taken, job.values)))
         yield 0
+        if -sum(map(int.__mul__, taken, job.values)) <= record.bound:
+            stock = tuple(each._replace(cost=0) for each in job.stock)
+            chosen = replace(job, goal=Goal.COST, demands=taken, stock=stock)
+            record.offer((yield from _solve_part(chosen, 0, _FIRST_ALLOWANCE // 4)) or [])
+            yield 0
+
+
+def _guess_widely(record: Record) -> Iterator[int]:
+    """For too many kinds: as if all bins were the best buy, and level loads in ever fewer bins."""
+    job = record.job
+    bin_type = min(
+        (n for n, each in enumerate(job.stock) if each.quantity != 0),
+        key=lambda n: (job.stock[n].cost / max(job.stock[n].sizes[0], 1), -job.stock[n].sizes[0]),
+    )
+    size = job.stock[bin_type].sizes[0]
+    if len(job.weights) == 1 and not job.apart and size >= job.weights[0][0]:
+        plain = Record(Job(Goal.COST, job.weights, job.demands, (Stock((size,), 1, None),)))
+        plain.offer(next(greedy_packings(plain.job)))
+        steps = PlainSearch(plain, Progress(), may_block=False).steps()
+        yield from up_to(_PLAIN_ALLOWANCE, steps)
+        batches = [each._replace(bin_type=bin_type) for each in plain.batches or ()]
+        if bin_count(batches) <= job.available(bin_type):
+            record.offer(in_cheapest_bins(job, batches))
+    elif len(job.stock) == 1 and (cost := job.stock[0].cost):
+        fewest = record.bound // cost
+        while fewest < (most := min(record.score // cost, job.available(0) + 1)):
+            count = (fewest + most) // 2
+            if (found := level_packing(replace(job, into=count))) is None:
+                fewest = count + 1
+            else:
+                record.offer(found)
+            yield _KIND_WORK * len(job.demands)
+    yield 0
 
 
 def improve_general(record: Record) -> Iterator[int]:
     job, pieces = record.job, sum(record.job.demands)
     is_bulk = pieces >= max(_FEWEST_BULK_PIECES, _FEWEST_BULK_COPIES * len(job.demands))
+    suits_program = len(job.demands) + 2 * len(job.stock) < MOST_ROWS
     turns: Iterator[Iterator[int]] = iter(())
-    if is_bulk and job.goal in (Goal.PEAK, Goal.TROUGH):
-        turns = (_level(record, turn) for turn in range(4))
-    elif is_bulk and len(job.demands) + 2 * len(job.stock) < MOST_ROWS:
+    if job.goal is Goal.VALUE:
+        yield from _pool(record)
+    if job.goal in (Goal.PEAK, Goal.TROUGH):
+        yield from even_out(record)
+    elif suits_program and is_bulk and _has_short_patterns(job):
         whole = yield from _relax(record)
         turns = (_round(record, whole, turn) for turn in range(8))
+    elif not suits_program and job.goal is Goal.COST and job.into is None:
+        yield from _guess_widely(record)
     yield from next(turns, ())
     yield from take_turns((1.0, _run_packer(record)), (1.0, chain.from_iterable(turns)))

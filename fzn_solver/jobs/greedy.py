@@ -93,22 +93,39 @@ class _Runs:
         if left <= counts[lightest := loads.argmin()]:
             return left - self.place(int(runs[lightest]), left, kind, 1)
         weight, most = max(self._job.weights[0][kind], 1), self._copies(kind, runs)
-        low, high = 0, int(loads.max()) + weight * left
+        # Only so many of the lightest runs can get a piece.
+        order = np.argsort(loads, kind="stable")
+        order = order[: np.searchsorted(counts[order].cumsum(), left) + 1]
+        runs, counts, loads, most = runs[order], counts[order], loads[order], most[order]
+
+        def under(level: int) -> Ints:
+            return np.minimum(np.maximum(level - loads, 0) // weight, most)
+
+        low = int(loads[0])
+        high = int(loads[-1]) + weight * min(left, int(most.max()))
         while low < high:  # The highest load that all these bins can be filled up to.
             middle = (low + high + 1) // 2
-            needed = np.minimum(np.maximum(middle - loads, 0) // weight, most) @ counts
-            low, high = (middle, high) if needed <= left else (low, middle - 1)
-        amounts = np.minimum(np.maximum(low - loads, 0) // weight, most)
-        rising = np.minimum(np.maximum(low + 1 - loads, 0) // weight, most) > amounts
+            low, high = (middle, high) if under(middle) @ counts <= left else (low, middle - 1)
+        amounts = under(low)
         left -= int(amounts @ counts)
-        for at in np.flatnonzero(amounts + rising).tolist():
-            run, count, copies = int(runs[at]), int(counts[at]), int(amounts[at])
-            if extra := min(left, count) * bool(rising[at]):
-                self.place(run, extra, kind, copies + 1)
-                run, count, left = len(self._patterns) - 1, count - extra, left - extra
-            if count and copies:
-                self.place(run, count, kind, copies)
+        for at in np.flatnonzero(under(low + 1) > amounts).tolist():
+            if left < counts[at]:
+                if left:
+                    self.place(int(runs[at]), left, kind, int(amounts[at]) + 1)
+                    runs[at], left = len(self._patterns) - 1, 0
+                break
+            amounts[at] += 1
+            left -= int(counts[at])
+        self._add(runs[amounts > 0], kind, amounts[amounts > 0])
         return left
+
+    def _add(self, runs: Ints, kind: int, copies: Ints) -> None:
+        self._table[2, runs] += copies * self._job.weights[0][kind]
+        self._table[3:, runs] -= copies * self._weights[:, kind, None]
+        for run, count in zip(runs.tolist(), copies.tolist(), strict=True):
+            self._patterns[run].append((kind, count))
+        for label in self._job.labels.get(kind, ()):
+            self._holders[label] += runs.tolist()
 
     def batches(self) -> list[Batch]:
         counts, types = self._table[:2, : len(self._patterns)].tolist()
@@ -160,6 +177,15 @@ def _packing(job: Job, kinds: list[int], types: list[int], is_level: bool) -> li
     return in_cheapest_bins(job, runs.batches())
 
 
+def _largest_first(job: Job, shares: list[float]) -> list[int]:
+    return sorted((k for k, demand in enumerate(job.demands) if demand), key=lambda k: -shares[k])
+
+
+def level_packing(job: Job) -> list[Batch] | None:
+    """For a fixed number of bins of one type."""
+    return _packing(job, _largest_first(job, _shares(job)[0]), [0], is_level=True)
+
+
 def greedy_packings(job: Job) -> Iterator[list[Batch]]:
     """The most promising first. There may be none, though the job has a packing."""
     if job.is_plain:
@@ -169,7 +195,7 @@ def greedy_packings(job: Job) -> Iterator[list[Batch]]:
             yield batches
         return
     shares, rooms = _shares(job)
-    kinds = sorted((k for k, demand in enumerate(job.demands) if demand), key=lambda k: -shares[k])
+    kinds = _largest_first(job, shares)
     largest = sorted(range(len(rooms)), key=lambda bin_type: -rooms[bin_type])
     cheapest = sorted(largest, key=lambda bin_type: job.stock[bin_type].cost / rooms[bin_type])
     attempts = [(kinds, largest, False)]

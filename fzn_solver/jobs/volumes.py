@@ -4,6 +4,7 @@ from fractions import Fraction
 from operator import mul
 
 from fzn_solver.jobs.job import FAR, Goal, Job
+from fzn_solver.jobs.knapsack import by_yield
 
 
 def most_room(job: Job, resource: int) -> int:
@@ -38,9 +39,7 @@ def _least_cost(job: Job) -> int:
 
 def _most_value(job: Job, resource: int) -> int:
     weights, room, value = job.weights[resource], most_room(job, resource), 0
-    # Shifted so far, the quotients of different ratios differ.
-    ratios = [(v << 128) // w if w else 1 << 256 for v, w in zip(job.values, weights, strict=True)]
-    for kind in sorted(range(len(weights)), key=ratios.__getitem__, reverse=True):
+    for kind in by_yield(weights, job.values):
         if weights[kind] * job.takeable[kind] > room:
             return value + room * job.values[kind] // weights[kind]
         room -= weights[kind] * job.takeable[kind]
