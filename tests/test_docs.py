@@ -12,7 +12,7 @@ import pytest
 from fzn_solver.api.flags import EXTRA_FLAGS, STANDARD_FLAGS, choices, flag_name
 from tests.running import ROOT, run
 
-PAGES = ["README.md", "docs/usage.md"]
+PAGES = ["README.md", "docs/usage.md", "docs/pack.md"]
 
 
 def text(page):

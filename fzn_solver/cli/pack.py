@@ -28,7 +28,6 @@ from fzn_solver.items.report import as_json, as_text, bin_by_bin, pattern_by_pat
 from fzn_solver.items.sources import open_source
 from fzn_solver.jobs.job import FAR, Goal
 from fzn_solver.jobs.rounds import Workers
-from fzn_solver.native.units import missing_units
 
 _MOST_DRAWN_PIECES = 1_000_000  # One by one. More are drawn as a cut list.
 
@@ -80,13 +79,20 @@ def _standing(run: PackingRun) -> str:
     return f"{'cost' if job.is_priced else 'largest load'} {best}, lower bound {bound}"
 
 
+def _note_compiling() -> None:
+    from fzn_solver.native.units import missing_units
+
+    if missing_units():
+        _note("parts of the engine are compiled on first use; `stow register` compiles them all")
+
+
 def _search(
     run: PackingRun, deadline: float, interrupted: threading.Event, workers: Workers | None
 ) -> None:
     started, is_watched = time.monotonic(), sys.stderr.isatty()
     spinner = Spinner("dots")
-    if is_watched and not all(each.is_final for each in run.rounds.outcomes()) and missing_units():
-        _note("parts of the engine are compiled on first use; `stow register` compiles them all")
+    if is_watched and not all(each.is_final for each in run.rounds.outcomes()):
+        _note_compiling()
 
     def keep_going() -> bool:
         if is_watched:
@@ -130,18 +136,17 @@ def _report(run: PackingRun, names: Column, arguments: argparse.Namespace) -> No
     request = run.order.request
     cuts = CutList(request, names, *run.result(counts_pieces=True))
     is_plain = len(request.weights) == 1 and not has_job(arguments)
-    with contextlib.ExitStack() as outputs:
+    with without_collector(), contextlib.ExitStack() as outputs:
         if arguments.plot:
             outputs.callback(_write_plot, arguments.plot, cuts, is_plain)
         if arguments.xlsx:
             outputs.callback(lambda: _write(arguments.xlsx, workbook(cuts, _note)))
         if arguments.csv:
             outputs.callback(lambda: _write(arguments.csv, assignment_csv(cuts)))
-        with without_collector():
-            if arguments.json:
-                print(as_json(request, cuts.result))
-            else:
-                _show(cuts, is_plain)
+        if arguments.json:
+            print(as_json(request, cuts.result))
+        else:
+            _show(cuts, is_plain)
         sys.stdout.flush()
 
 

@@ -2,14 +2,16 @@
 
 import io
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
-from functools import lru_cache
+from itertools import chain
 from typing import Any, TypeAlias
 
 import numpy as np
 
+from fzn_solver.api.request import Column
 from fzn_solver.items.cut_list import CutList, figure, printable
+from fzn_solver.native.types import ints
 
 _Value: TypeAlias = str | int | Decimal | None
 
@@ -32,35 +34,38 @@ def _headings(cuts: CutList) -> list[str]:
     return ["name", *weights, "bin", *others, *["group"] * bool(request.groups)]
 
 
-def _rows(cuts: CutList) -> Iterator[list[_Value]]:
+def _columns(cuts: CutList, spell: Callable[[_Value], Any]) -> list[list[Any]]:
     """Bin by bin, and then the items that are left out, which have no bin."""
     request, result = cuts.request, cuts.result
-    bins: list[tuple[int | None, str | None, list[int]]] = []
-    stock = [cuts.stock(each) for each in range(len(request.supplies) * request.is_priced)]
-    for number, (members, bin_type) in enumerate(zip(result.bins, result.bin_types, strict=True)):
-        bins.append((number + 1, stock[bin_type] if stock else None, members))
-    rows = np.repeat(np.arange(len(request.quantities)), request.quantities)
+    items = ints(list(chain(*result.bins, result.left_out)))
+    rows = np.repeat(np.arange(len(request.quantities)), request.quantities)[items]
+    sizes = [*map(len, result.bins), len(result.left_out)]
 
-    def by_piece(column: Any, change: Callable[[Any], _Value]) -> list[_Value]:
-        return np.array([*map(change, column.entries), None], object)[column.codes[rows]].tolist()
+    def by_item(column: Column, change: Callable[[Any], _Value]) -> list[Any]:
+        entries = np.array([spell(change(entry)) for entry in column.entries], object)
+        return entries[column.codes[rows]].tolist()
+
+    def by_bin(entries: list[Any]) -> list[Any]:
+        return np.repeat(np.array([*entries, spell(None)], object), sizes).tolist()
 
     def number_of(entry: Decimal) -> Decimal:
         return Decimal(figure(entry))
 
-    names = by_piece(cuts.names, printable)
-    before = [by_piece(column, number_of) for column in request.weights.values()]
-    after = [by_piece(request.values, number_of)] if request.values else []
-    after += (
-        [by_piece(request.groups, lambda each: printable(each or ""))] if request.groups else []
-    )
-    for place, kind, members in [*bins, (None, None, result.left_out)]:
-        middle = [place, kind] if stock else [place]
-        for item in members:
-            weights, others = [each[item] for each in before], [each[item] for each in after]
-            yield [names[item] or f"item {item}", *weights, *middle, *others]
+    blank, (before, _, after) = spell(""), spell("item #").partition("#")
+    names = zip(by_item(cuts.names, printable), items.tolist(), strict=True)
+    columns = [[f"{before}{item}{after}" if name == blank else name for name, item in names]]
+    columns += [by_item(column, number_of) for column in request.weights.values()]
+    columns.append(by_bin([spell(number + 1) for number in range(len(result.bins))]))
+    if request.is_priced:
+        stock = [spell(cuts.stock(each)) for each in range(len(request.supplies))]
+        columns.append(by_bin([stock[each] for each in result.bin_types]))
+    if request.values:
+        columns.append(by_item(request.values, number_of))
+    if request.groups:
+        columns.append(by_item(request.groups, lambda label: printable(label or "")))
+    return columns
 
 
-@lru_cache(maxsize=4096)
 def _quoted(text: str) -> str:
     """Quoted and first, a name stays whole in a spreadsheet that splits at semicolons."""
     return '"' + "'" * bool(_NOT_TEXT.fullmatch(text)) + text.replace('"', '""') + '"'
@@ -77,12 +82,12 @@ def assignment_csv(cuts: CutList) -> bytes:
         each if re.fullmatch(r"[^\W\d]+", each) else _quoted(each) for each in _headings(cuts)
     )
     text.write(",".join(titles) + "\r\n")
-    text.writelines(",".join(map(_field, row)) + "\r\n" for row in _rows(cuts))
+    text.write("\r\n".join(map(",".join, zip(*_columns(cuts, _field), strict=True))) + "\r\n")
     return text.getvalue().encode("utf-8-sig")
 
 
 def _add_sheet(
-    book: Any, title: str, headings: list[str], rows: Iterable[list[_Value]], widths: list[int]
+    book: Any, title: str, headings: list[str], rows: Iterable[Sequence[_Value]], widths: list[int]
 ) -> None:
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font
@@ -130,7 +135,9 @@ def workbook(cuts: CutList, note: Callable[[str], None]) -> bytes:
             max(map(len, cuts.names.entries)),
             *(20 * (each in ("stock", "group")) for each in headings[1:]),
         ]
-        _add_sheet(book, "Items", headings, _rows(cuts), widths)
+        _add_sheet(
+            book, "Items", headings, zip(*_columns(cuts, lambda each: each), strict=True), widths
+        )
     else:
         note("the items are too many for a sheet, so the workbook has only the cut list")
     file = io.BytesIO()

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from fzn_solver.errors import StowError
 from fzn_solver.items.numerals import Cell, readings
-from fzn_solver.items.table import Row, Table, table_of
+from fzn_solver.items.table import Row, Table, table_of, transposed
 
 _PADDING = " \t,;"
 _COUNT = re.compile(r"\d{1,18}")
@@ -51,6 +51,10 @@ def read_bpplib(text: str, source: str) -> tuple[Table, Cell]:
             'put the header "weight" above them'
         )
     table = table_of(
-        source, Row(0, ["weight", "quantity"]), entries, [line for line, _ in rest], "."
+        source,
+        Row(0, ["weight", "quantity"]),
+        transposed(entries, 2),
+        [line for line, _ in rest],
+        ".",
     )
     return table, Cell(capacity, f"{source}:{capacity_line}: the capacity")

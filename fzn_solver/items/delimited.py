@@ -5,11 +5,13 @@ import io
 import re
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import islice
+from itertools import islice, repeat
 from typing import NamedTuple
 
+import numpy as np
+
 from fzn_solver.errors import StowError
-from fzn_solver.items.table import Row, Table, table_of, trimmed
+from fzn_solver.items.table import Row, Table, table_of, transposed, trimmed
 
 MOST_TITLE_ROWS = 50
 _SEPARATOR_HINT = re.compile(r'\A"?sep=."?$', re.MULTILINE)  # A first line meant for Excel.
@@ -70,19 +72,32 @@ class Delimited:
         is_padded = separator in self._first_lines[header.line]
         return merit, len(header.cells) + is_padded, -header.line
 
+    def _split(self, separator: str, header: Row) -> list[list[str]] | None:
+        """The columns, in a fraction of the reader's time, if all lines are plain and full."""
+        body = "".join(self.text.rstrip("\n").split("\n", header.line)[header.line :])
+        if '"' in body:
+            return None
+        lines, width = body.split("\n"), len(header.cells)
+        if width == 1:
+            return None if separator in body else [lines]
+        if set(map(str.count, lines, repeat(separator))) != {width - 1}:
+            return None
+        cells = body.replace("\n", separator).split(separator)
+        return [cells[index::width] for index in range(width)]
+
     def table(self, separator: str, header: Row) -> Table:
+        width, mark = len(header.cells), _USUAL_MARKS.get(separator)
+        if cells := self._split(separator, header):
+            numbers = np.arange(len(cells[0])) + header.line + 1
+            return table_of(self.source, header, cells, numbers, mark)
         lines, rows = [], []
         for line, fields in self._rows(self.text, separator, header.line):
-            lines.append(line)
-            rows.append(fields)
-        width = len(header.cells)
-        for line, fields in zip(
-            lines, rows if max(map(len, rows), default=0) > width else (), strict=False
-        ):
-            if "".join(fields[width:]).strip():
+            if len(fields) > width and "".join(fields[width:]).strip():
                 raise StowError(
                     f"{self.source}:{line}: {len(trimmed(fields))} fields, but only {width} "
-                    f"columns: put quotation marks around a name or a number that holds "
+                    "columns: put quotation marks around a name or a number that holds "
                     f"{separator!r}"
                 )
-        return table_of(self.source, header, rows, lines, _USUAL_MARKS.get(separator))
+            lines.append(line)
+            rows.append(fields)
+        return table_of(self.source, header, transposed(rows, width), lines, mark)

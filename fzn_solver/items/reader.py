@@ -1,6 +1,7 @@
 """Reads the items to pack from BPPLIB text, a CSV or a workbook."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -103,6 +104,20 @@ def refuse_totals(table: Table, names: Column, weights: Column, noun: str) -> No
                     )
 
 
+def _labels(table: Table, index: int, note: Callable[[str], None]) -> Column:
+    """Labels are exact, so those that look like slips are mentioned."""
+    column, firsts = table.labels(index), dict[str, str]()
+    for code, label in enumerate(column.entries):
+        bare = label and unicodedata.normalize("NFKC", label).casefold().replace(" ", "").rstrip(
+            "."
+        )
+        if bare and (first := firsts.setdefault(bare, label)) != label:
+            line = table.lines[np.argmax(column.codes == code)]
+            note(f"{table.source}:{line}: {label!r} and {first!r} count as different labels")
+            break
+    return column
+
+
 def _quantities(fields: Fields, column: Column, source: str) -> Ints:
     entries, codes = fields.quantities(column, blank=1)
     quantities = ints([min(entry, MOST_PIECES + 1) for entry in entries])[codes]
@@ -147,7 +162,7 @@ def read_items(
     ]
     refuse_totals(table, fields.names, weights[0], "an item")
     apart, together, groups = (
-        table.labels(places[title]) if title else None
+        _labels(table, places[title], note) if title else None
         for title in (titles.apart, titles.together, titles.group)
     )
     return Items(

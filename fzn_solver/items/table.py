@@ -60,21 +60,28 @@ class Table(NamedTuple):
         return mapped(self.columns[index], lambda content: text_of(content) or None)
 
 
-def table_of(
-    source: str, header: Row, rows: list[list[Any]], lines: Sequence[int], usual_mark: str | None
-) -> Table:
-    """Without blank rows and repeats of the header. Cells beyond the header are dropped."""
-    width = len(header.cells)
+def transposed(rows: list[list[Any]], width: int) -> list[list[Any]]:
+    """That many columns. Short rows are padded, and long ones cut."""
     if min(map(len, rows), default=width) < width:
         rows = [row if len(row) >= width else row + [""] * (width - len(row)) for row in rows]
-    columns = [
-        mapped(
-            column_of(list(map(itemgetter(index), rows))),
-            lambda content: " ".join(content.split()) if type(content) is str else content,
-        )
-        for index in range(width)
-    ]
-    is_kept = np.ones(len(rows), bool)
+    return [list(map(itemgetter(index), rows)) for index in range(width)]
+
+
+def _without_spare_spaces(content: Content) -> Content:
+    return " ".join(content.split()) if isinstance(content, str) else content
+
+
+def table_of(
+    source: str,
+    header: Row,
+    cells: list[list[Any]],
+    lines: Sequence[int] | Ints,
+    usual_mark: str | None,
+) -> Table:
+    """From the cells by column, without blank rows and repeats of the header."""
+    width = len(header.cells)
+    columns = [mapped(column_of(each), _without_spare_spaces) for each in cells]
+    is_kept = np.ones(len(lines), bool)
     for unwanted in ([""] * width, header.cells):
         matches = [
             column.codes == (column.entries.index(cell) if cell in column.entries else -1)

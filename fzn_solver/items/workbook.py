@@ -13,7 +13,7 @@ from typing import Any
 from fzn_solver.errors import StowError
 from fzn_solver.items.decoding import tidy
 from fzn_solver.items.delimited import MOST_TITLE_ROWS, Reading
-from fzn_solver.items.table import Content, Row, Table, table_of, trimmed
+from fzn_solver.items.table import Content, Row, Table, table_of, transposed, trimmed
 
 _MOST_UNPACKED_BYTES = 500_000_000
 _MOST_CELLS = 50_000_000
@@ -142,4 +142,5 @@ class Workbook:
         width = len(header.cells)
         if beyond := [line for line, row in rows.items() if trimmed(row[width:])]:
             self._note(f"{self.source}:{beyond[0]}: cells with no title above them are not used")
-        return table_of(self.source, header, list(rows.values()), list(rows), None)
+        cells = transposed(list(rows.values()), width)
+        return table_of(self.source, header, cells, list(rows), None)

@@ -168,6 +168,13 @@ def test_a_named_column_is_not_guessed_to_be_another():
     assert (request.groups.entries, request.quantities.tolist()) == (["2x4", "2x6"], [1, 1])
 
 
+def test_labels_that_look_alike_are_mentioned():
+    notes = []
+    text = "length,wood\n1,oak\n1,ash\n1,\n1,Oak\n"
+    request_of(text, notes=notes, capacities=["9"], titles=Titles(apart="wood"))
+    assert notes == ["f:5: 'Oak' and 'oak' count as different labels"]
+
+
 def test_the_weight_may_be_the_value():
     request, _ = request_of(CLEAN, capacities=["9"], titles=Titles(value="weight"))
     assert request.values.entries == request.weights["weight"].entries
