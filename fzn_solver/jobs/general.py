@@ -8,8 +8,9 @@ from collections.abc import Generator, Iterator
 from dataclasses import replace
 from itertools import chain
 
+from fzn_solver.jobs.coarsening import Coarsening
 from fzn_solver.jobs.description import Description
-from fzn_solver.jobs.greedy import greedy_packings, in_cheapest_bins, level_packing
+from fzn_solver.jobs.greedy import greedy_packings, in_cheapest_bins
 from fzn_solver.jobs.job import FAR, Goal, Job, Stock, used_stock
 from fzn_solver.jobs.knapsack import most_valuable
 from fzn_solver.jobs.levelling import even_out
@@ -35,8 +36,8 @@ _MOST_LISTED_BINS = 2_000_000
 _MOST_KINDS = 200_000
 _MOST_COPIES = 100_000
 _FIRST_ALLOWANCE = 200_000_000
-_PLAIN_ALLOWANCE = 3_000_000_000
-_KIND_WORK = 200_000
+_WIDE_ALLOWANCE = 3_000_000_000
+_GRIDS = (130, 520, 1100)  # The most kinds in each.
 
 
 def _has_short_patterns(job: Job) -> bool:
@@ -146,32 +147,43 @@ def _pool(record: Record) -> Iterator[int]:
             yield 0
 
 
-def _guess_widely(record: Record) -> Iterator[int]:
-    """For too many kinds: as if all bins were the best buy, and level loads in ever fewer bins."""
+def _as_if_plain(record: Record) -> Iterator[int]:
+    """Packs into bins of the best buy, and then moves light loads to cheaper ones."""
     job = record.job
     bin_type = min(
         (n for n, each in enumerate(job.stock) if each.quantity != 0),
         key=lambda n: (job.stock[n].cost / max(job.stock[n].sizes[0], 1), -job.stock[n].sizes[0]),
     )
-    size = job.stock[bin_type].sizes[0]
-    if len(job.weights) == 1 and not job.apart and size >= job.weights[0][0]:
+    if (size := job.stock[bin_type].sizes[0]) >= job.weights[0][0]:
         plain = Record(Job(Goal.COST, job.weights, job.demands, (Stock((size,), 1, None),)))
         plain.offer(next(greedy_packings(plain.job)))
-        steps = PlainSearch(plain, Progress(), may_block=False).steps()
-        yield from up_to(_PLAIN_ALLOWANCE, steps)
+        yield from up_to(_WIDE_ALLOWANCE, PlainSearch(plain, Progress(), may_block=False).steps())
         batches = [each._replace(bin_type=bin_type) for each in plain.batches or ()]
         if bin_count(batches) <= job.available(bin_type):
             record.offer(in_cheapest_bins(job, batches))
-    elif len(job.stock) == 1 and (cost := job.stock[0].cost):
-        fewest = record.bound // cost
-        while fewest < (most := min(record.score // cost, job.available(0) + 1)):
-            count = (fewest + most) // 2
-            if (found := level_packing(replace(job, into=count))) is None:
-                fewest = count + 1
-            else:
-                record.offer(found)
-            yield _KIND_WORK * len(job.demands)
-    yield 0
+        yield 0
+
+
+def _on_grids(record: Record) -> Iterator[int]:
+    for most_kinds in _GRIDS:
+        coarsening = Coarsening(record.job, most_kinds)
+        part = Record(job := coarsening.job)
+        if job.takeable == job.demands and _has_short_patterns(job):
+            for batches in greedy_packings(job):
+                part.offer(batches)
+            yield from _round(part, (yield from _relax(part)), 0)
+            if part.batches is not None:
+                record.offer(in_cheapest_bins(record.job, coarsening.original(part.batches)))
+            yield 0
+
+
+def _guess_widely(record: Record) -> Iterator[int]:
+    """For more kinds than the linear program takes."""
+    job = record.job
+    if len(job.weights) == 1:
+        yield from _as_if_plain(record)
+    if all(len(set(others)) == 1 for others in job.weights[1:]):
+        yield from _on_grids(record)
 
 
 def improve_general(record: Record) -> Iterator[int]:
@@ -186,7 +198,7 @@ def improve_general(record: Record) -> Iterator[int]:
     elif suits_program and is_bulk and _has_short_patterns(job):
         whole = yield from _relax(record)
         turns = (_round(record, whole, turn) for turn in range(8))
-    elif not suits_program and job.goal is Goal.COST and job.into is None:
+    elif not suits_program and job.goal is Goal.COST and job.into is None and not job.apart:
         yield from _guess_widely(record)
     yield from next(turns, ())
     yield from take_turns((1.0, _run_packer(record)), (1.0, chain.from_iterable(turns)))

@@ -177,15 +177,6 @@ def _packing(job: Job, kinds: list[int], types: list[int], is_level: bool) -> li
     return in_cheapest_bins(job, runs.batches())
 
 
-def _largest_first(job: Job, shares: list[float]) -> list[int]:
-    return sorted((k for k, demand in enumerate(job.demands) if demand), key=lambda k: -shares[k])
-
-
-def level_packing(job: Job) -> list[Batch] | None:
-    """For a fixed number of bins of one type."""
-    return _packing(job, _largest_first(job, _shares(job)[0]), [0], is_level=True)
-
-
 def greedy_packings(job: Job) -> Iterator[list[Batch]]:
     """The most promising first. There may be none, though the job has a packing."""
     if job.is_plain:
@@ -195,7 +186,7 @@ def greedy_packings(job: Job) -> Iterator[list[Batch]]:
             yield batches
         return
     shares, rooms = _shares(job)
-    kinds = _largest_first(job, shares)
+    kinds = sorted((k for k, demand in enumerate(job.demands) if demand), key=lambda k: -shares[k])
     largest = sorted(range(len(rooms)), key=lambda bin_type: -rooms[bin_type])
     cheapest = sorted(largest, key=lambda bin_type: job.stock[bin_type].cost / rooms[bin_type])
     attempts = [(kinds, largest, False)]

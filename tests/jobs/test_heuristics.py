@@ -5,6 +5,7 @@ from random import Random
 import pytest
 
 from fzn_solver import BinType, pack
+from fzn_solver.jobs.coarsening import Coarsening
 from fzn_solver.jobs.greedy import greedy_packings
 from fzn_solver.jobs.job import Goal, Job, Stock, fault
 from fzn_solver.jobs.knapsack import most_valuable
@@ -71,6 +72,16 @@ def test_trades_level_the_loads_within_the_rules():
     assert not record.is_settled
     sum(even_out(record))
     assert record.score == -(-sum(weights[0]) // 6) and fault(job, record.batches) is None
+
+
+def test_a_packing_on_a_grid_holds_for_the_real_weights():
+    for seed in seeds(50):
+        random = Random(seed)
+        weights = (sorted(random.sample(range(100), 30), reverse=True), [1] * 30)
+        job = Job(Goal.COST, weights, random.choices(range(9), k=30), (Stock((150, 4), 1, None),))
+        coarsening = Coarsening(job, 6)
+        assert len(coarsening.job.demands) <= 7
+        assert fault(job, coarsening.original(next(greedy_packings(coarsening.job)))) is None
 
 
 @pytest.mark.parametrize(
