@@ -73,14 +73,12 @@ class Decomposition:
         report(reader.placements, description, team.progress.on_message)
         self._refereed: Description | None = None
         while description is not None and not team.is_over:
+            self._numbering = Numbering(team.model, reader.placements, reader.copies, description)
             description = yield from self._solve(description)
 
     def _solve(self, description: Description) -> Generator[int, None, Description | None]:
         """Returns a finer description, if the model's refusals call for one."""
         team, options = self._team, self._team.options
-        self._numbering = Numbering(
-            team.model, self._reader.placements, self._reader.copies, description
-        )
         packer = Packer(description.problem, options.seed, options.bound in ("auto", "arcflow"))
         steps, offered, debt, nodes = (
             packer.steps(),
@@ -167,6 +165,9 @@ class Decomposition:
     def _refined(
         self, description: Description, packing: Packing
     ) -> Generator[int, None, Description | None]:
+        if not description.may_be_lined and (yield from self._reader.take_consequences()):
+            self._refereed = None
+            return (yield from self._reader.describe(description.is_coarse, False, self._is_lined))
         if description.may_be_lined:
             self._team.progress.on_message("packing: bins will be told apart by their order")
             self._is_lined, self._refereed = True, None

@@ -1,13 +1,19 @@
 """Rewrites a problem into a smaller one with the same optimum, and maps its packings back."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Hashable
 from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 from math import gcd
 
 from fzn_solver.packer.camps import split_by_camp
+from fzn_solver.packer.heaps import (
+    find_heap,
+    with_heap_rules_linked,
+    with_heap_spread,
+    without_heap,
+)
 from fzn_solver.packer.layout import all_modes
 from fzn_solver.packer.problem import (
     Amounts,
@@ -19,17 +25,7 @@ from fzn_solver.packer.problem import (
     amounts,
     charges_of,
 )
-
-
-def measures_of(mode: Mode) -> Iterator[Measure]:
-    yield from charges_of(mode)
-    yield from (rule.measure for rule in mode.rules)
-    yield from (curve.measure for curve in mode.curves)
-
-
-def with_modes(problem: Problem, change: Callable[[Mode], Mode]) -> Problem:
-    classes = [each._replace(modes=tuple(map(change, each.modes))) for each in problem.classes]
-    return replace(problem, classes=tuple(classes))
+from fzn_solver.packer.rewriting import measures_of, with_modes, without_item_charges
 
 
 def droppable_items(problem: Problem) -> list[bool]:
@@ -52,49 +48,6 @@ def droppable_items(problem: Problem) -> list[bool]:
             for item, _ in heights if weight and sign * weight <= 0 else ():
                 is_droppable[item] = False
     return is_droppable
-
-
-def _without_item_charges(problem: Problem, shifts: list[dict[int, int]]) -> Problem:
-    """Pays each charge up front for items of a fixed demand, and takes it off each mode's."""
-
-    @cache
-    def shifted(weights: Amounts, copies: Amounts, number: int) -> Amounts:
-        own = dict(weights)
-        return amounts({item: own.get(item, 0) - shifts[number].get(item, 0) for item, _ in copies})
-
-    def change(mode: Mode) -> Mode:
-        cost, *links = (
-            each._replace(weights=shifted(each.weights, mode.copies, number))
-            for number, each in enumerate(charges_of(mode))
-        )
-        return mode._replace(cost=cost, links=tuple(links))
-
-    paid = [sum(problem.least[item] * price for item, price in each.items()) for each in shifts]
-    links = tuple(room - amount for room, amount in zip(problem.links, paid[1:], strict=True))
-    return replace(with_modes(problem, change), constant=problem.constant + paid[0], links=links)
-
-
-def _find_heap(problem: Problem) -> int | None:
-    """A class whose bin takes anything at a price for each item: it holds what is left out."""
-    for number, each in enumerate(problem.classes):
-        is_trusted = each.count == 1 or (each.count and not problem.referee)
-        if is_trusted and len(each.modes) == 1 and each.may_idle and not each.ranks:
-            mode = each.modes[0]
-            is_linear = not any(paid.peaks or paid.constant for paid in charges_of(mode))
-            takes_all = all(problem.least[i] == problem.most[i] <= most for i, most in mode.copies)
-            if is_linear and takes_all and not (mode.rules or mode.curves or mode.conflicts):
-                return number
-    return None
-
-
-def _without_heap(problem: Problem, number: int) -> Problem:
-    mode, classes = problem.classes[number].modes[0], list(problem.classes)
-    items = dict(mode.copies)
-    shifts = [{i: price for i, price in each.weights if i in items} for each in charges_of(mode)]
-    classes[number] = classes[number]._replace(count=0, modes=())
-    problem = _without_item_charges(replace(problem, classes=tuple(classes)), shifts)
-    least = tuple(0 if item in items else least for item, least in enumerate(problem.least))
-    return replace(problem, least=least)
 
 
 def _most_of_link(problem: Problem, number: int) -> int:
@@ -124,7 +77,7 @@ def _with_least_charges_paid(problem: Problem) -> Problem:
             for item, _ in copies:
                 if problem.least[item] == problem.most[item]:
                     shift[item] = min(shift.get(item, own.get(item, 0)), own.get(item, 0))
-    problem = _without_item_charges(problem, shifts)
+    problem = without_item_charges(problem, shifts)
     kept = [
         number for number, room in enumerate(problem.links) if room < _most_of_link(problem, number)
     ]
@@ -264,11 +217,15 @@ class Simplification:
     """A cost `c` of `problem` stands for `constant + unit * c`, or for `floor` if that is more."""
 
     def __init__(self, original: Problem) -> None:
-        problem = self._original = original
-        self._heap = None if original.precedences else _find_heap(original)
-        self._referee = original.referee
+        problem = self._original = with_heap_rules_linked(original)
+        self._referee, self._heap, self._spread = original.referee, find_heap(problem), None
+        if problem.precedences:
+            is_spread = problem.has_fixed_line and not problem.referee and set(problem.most) == {1}
+            self._heap, self._spread = None, self._heap if is_spread else None
         if self._heap is not None:
-            problem = _without_heap(problem, self._heap)
+            problem = without_heap(problem, self._heap)
+        if self._spread is not None:
+            problem = with_heap_spread(problem, self._spread)
         if self._referee is None:  # Its rulings are in the original costs.
             problem = _with_least_charges_paid(problem)
         counted = _with_bins_counted(problem)
@@ -317,4 +274,11 @@ class Simplification:
             copies = self._original.classes[self._heap].modes[0].copies
             rest = amounts({item: self._original.least[item] - packed[item] for item, _ in copies})
             restored += [Bin(self._heap, 0, rest)] if rest else []
+        if singles := [each for each in restored if each.bin_class == self._spread]:
+            heap = singles[0]._replace(
+                pattern=tuple(sorted(p for each in singles for p in each.pattern))
+            )
+            restored = sorted(
+                [heap, *(each for each in restored if each.bin_class != self._spread)]
+            )
         return tuple(restored)

@@ -1,5 +1,6 @@
 """What is linear in a case, which variables are peaks of its items, and what is left to split."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -7,7 +8,13 @@ import numpy as np
 
 from fzn_solver.decomposition.reading.cases import Case, Rise
 from fzn_solver.decomposition.reading.forms import Form, Forms
-from fzn_solver.decomposition.reading.inequalities import Inequality, activity, as_clause, view
+from fzn_solver.decomposition.reading.inequalities import (
+    Inequality,
+    activity,
+    as_clause,
+    conditional_inequalities,
+    view,
+)
 from fzn_solver.decomposition.reading.probing import between, probe
 from fzn_solver.decomposition.reading.rules import Draft, Limits
 from fzn_solver.decomposition.reading.tabulation import LARGEST
@@ -43,12 +50,19 @@ class Analysis:
         self._deciders: set[int] = set()  # Fixing one makes a constraint linear,
         self._knees: list[Split] = []  # as does keeping to one side of these.
         self.products: set[int] = set()  # Each says whether two items are both present.
+        self._conditional: list[tuple[int, int, Inequality]] = []
         self.draft = Draft(case, limits)
         self.forms = self._read_constraints()
         # The Booleans that no peak explains.
         self.unsettled = self._find_peaks() if case.items else self._open_booleans()
         if self.unsettled:
             self.unsettled = sorted(self._contested().intersection(self.unsettled))
+
+    def switched_on(self) -> Iterator[Inequality]:
+        """The conditional inequalities that some items' presence switches on."""
+        for control, sign, inequality in self._conditional:
+            if (control, sign) in self.forms.peaks and self.is_unknown(control):
+                yield inequality
 
     def is_unknown(self, variable: int) -> bool:
         return self.forms.known(variable) is None
@@ -66,6 +80,7 @@ class Analysis:
             if not seen.is_whole:
                 self.tangled.update(x for x in variables_of(constraint) if not is_fixed(model, x))
                 self._note_splits(constraint)
+                self._conditional += conditional_inequalities(model, constraint)
                 products += [product] if (product := self._as_product(constraint)) else []
         for terms, _ in self.inequalities:
             if len(terms) == 2 and not singles.keys().isdisjoint(terms):

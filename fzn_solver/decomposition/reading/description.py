@@ -10,8 +10,10 @@ from fzn_solver.decomposition.reading.blocks import Block, Vocabulary
 from fzn_solver.decomposition.reading.chains import chains_of_equal_items
 from fzn_solver.decomposition.reading.charges import MOST_LINKS, Charge, Charges
 from fzn_solver.decomposition.reading.classes import Kind, kind_of
-from fzn_solver.decomposition.reading.matrices import add_rows_of_optional_items, matrix_placements
+from fzn_solver.decomposition.reading.consequences import find_consequences
+from fzn_solver.decomposition.reading.matrices import matrix_placements
 from fzn_solver.decomposition.reading.modes import describe
+from fzn_solver.decomposition.reading.optional import add_rows_of_optional_items
 from fzn_solver.decomposition.reading.ownership import Ownership
 from fzn_solver.decomposition.reading.placements import (
     Placements,
@@ -81,6 +83,8 @@ class Reader:
 
     def __init__(self, model: Model, placements: Placements, progress: Progress) -> None:
         self._model, self.placements, self._progress = model, placements, progress
+        self._has_probed = False
+        self._apart: list[frozenset[tuple[int, int]]] = [frozenset()] * len(placements.numbers)
         self._deferred: _Linking | None = None
 
     def read(self, root: Ints) -> Generator[int, None, None]:
@@ -119,6 +123,32 @@ class Reader:
         )
         blocks = (self._block(place, travellers, charges) for place in range(len(self.copies)))
         return _Linking(links, travellers, [block.signature() for block in blocks])
+
+    def take_consequences(self) -> Generator[int, None, bool]:
+        """The first call probes the whole model, and says whether that showed anything new."""
+        if self._has_probed:
+            return False
+        self._has_probed = True
+        if not (
+            found := (yield from find_consequences(self._model, self.placements, self._progress))
+        ):
+            return False
+        old, known = self.copies, self._totals.precedences
+        self.copies = [
+            tuple(pair for pair in own if found.is_possible[pair[0], place])
+            for place, own in enumerate(old)
+        ]
+        # Bins that differ only through symmetry breaking had better stay in one class.
+        if len(set(self.copies)) > len(set(old)) and _is_far_fewer(
+            len(set(self._linking.signatures)), len(old)
+        ):
+            self.copies = old
+        stated = {arc[:2] for arc in known}
+        fresh = [arc for arc in found.precedences if arc[:2] not in stated]
+        known += fresh
+        self._apart = found.apart
+        self._totals.conflicts.update((earlier, later) for earlier, later, gap in fresh if gap)
+        return bool(fresh) or self.copies != old
 
     def take_deferred_links(self) -> bool:
         """False if there are none."""
@@ -181,14 +211,13 @@ class Reader:
             if is_refereed:
                 block = self._full_block(places[0], copies, item_count)
                 referees.append(Referee(block, kind.idle[0] if kind.idle else 0, self._progress))
-                apart = referees[-1].conflicts()
-                modes = (mode._replace(conflicts=mode.conflicts | apart) for mode in kind.modes)
-                kind = kind._replace(modes=tuple(modes))
+                kind = _kept_apart(kind, referees[-1].conflicts())
             kinds.append(kind)
             yield _BLOCK_WORK + _CONSTRAINT_WORK * (len(copies) + 4 * len(block.model.constraints))
         if is_lined:
             numbers = sorted((place, at) for at, places in enumerate(groups) for place in places)
-            groups, kinds = [[place] for place, _ in numbers], [kinds[at] for _, at in numbers]
+            groups = [[place] for place, _ in numbers]
+            kinds = [_kept_apart(kinds[at], self._apart[place]) for place, at in numbers]
             referees = [referees[at] for _, at in numbers if referees]
         assembly = Assembly(groups, kinds, self._charges, self._linking.travellers)
         may_merge = not (is_refereed or is_lined)
@@ -222,6 +251,11 @@ class Reader:
         if not has_precedences:
             ignored |= self._totals.precedence_positions
         return Counter(self._model.constraints[position].name for position in ignored)
+
+
+def _kept_apart(kind: Kind, pairs: frozenset[tuple[int, int]]) -> Kind:
+    modes = (mode._replace(conflicts=mode.conflicts | pairs) for mode in kind.modes)
+    return kind._replace(modes=tuple(modes)) if pairs else kind
 
 
 def _has_costs(problem: Problem) -> bool:

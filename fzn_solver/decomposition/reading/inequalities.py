@@ -174,3 +174,30 @@ def _arithmetic(model: Model, constraint: Constraint) -> View:
         if 1 <= index <= len(arguments[1]):
             return _equal(model, [(arguments[1][index - 1], 1), (arguments[2], -1)])
     return View([], all(is_fixed(model, x) for x in variables_of(constraint)))
+
+
+def conditional_inequalities(
+    model: Model, constraint: Constraint
+) -> list[tuple[int, int, Inequality]]:
+    """For a reified sum: its control, the sign of that under which an inequality
+    holds, and the inequality with enough slack to hold otherwise."""
+    linear = as_linear(model, constraint)
+    if (
+        not linear
+        or linear.control is None
+        or linear.relation != "le"
+        or linear.control in linear.terms
+    ):
+        return []
+    (least, most), (terms, _, bound, form, _) = activity(model, linear.terms), linear
+    found = [(linear.control, 1, Inequality(terms | {linear.control: most - bound}, most))]
+    if form == "_reif":
+        negated = {x: -factor for x, factor in terms.items()}
+        found.append(
+            (
+                linear.control,
+                -1,
+                Inequality(negated | {linear.control: least - bound - 1}, -bound - 1),
+            )
+        )
+    return found if least <= bound < most else []

@@ -4,14 +4,14 @@ An item is a sum of cells with a demand. A bin is the cells that other constrain
 two of one item.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from fzn_solver.decomposition.reading.inequalities import Inequality, view
-from fzn_solver.decomposition.reading.placements import SUMS, Placements, Sets, as_test
+from fzn_solver.decomposition.reading.placements import SUMS, Placements, Sets
 from fzn_solver.model.problem import Model
-from fzn_solver.presolve.reading import domain, is_fixed, variables_of
+from fzn_solver.presolve.reading import is_fixed, variables_of
 
 _MOST_COPIES = 1 << 24
 
@@ -22,38 +22,6 @@ class _Row(NamedTuple):
     least: int
     most: int
     positions: list[int]
-
-
-def add_rows_of_optional_items(model: Model) -> bool:
-    """Where `taken` and `bin = b` make a cell for every b, those cells add up to `taken`."""
-    conjunctions = [
-        (members, arguments[-1])
-        for name, arguments in model.constraints
-        if name in ("array_bool_and", "bool_and", "int_times")
-        if len(members := arguments[0] if name == "array_bool_and" else arguments[:2]) == 2
-    ]
-    tests = {
-        test[2]: test[:2]
-        for constraint in (model.constraints if conjunctions else ())
-        if constraint.name == "int_eq_reif" and (test := as_test(model, constraint))
-    }
-    cells: dict[tuple[int, int], dict[int, int]] = defaultdict(dict)
-    for members, control in conjunctions:
-        for test_variable, taken in (members, members[::-1]):
-            is_boolean = (model.lower[taken], model.upper[taken]) == (0, 1)
-            if test_variable in tests and taken not in tests and is_boolean:
-                cells[tests[test_variable][0], taken][tests[test_variable][1]] = control
-    guards = Counter(taken for _, taken in cells)
-    count = len(model.constraints)
-    for (variable, taken), by_value in cells.items():
-        ranges = domain(model, variable)
-        is_full = sum(last - first + 1 for first, last in ranges) <= len(by_value) and all(
-            value in by_value for first, last in ranges for value in range(first, last + 1)
-        )
-        if is_full and guards[taken] == 1:
-            members = [*by_value.values(), taken]
-            model.add_constraint("int_lin_eq", [1] * len(by_value) + [-1], members, 0)
-    return len(model.constraints) > count
 
 
 def _as_row(model: Model, inequality: Inequality) -> tuple[tuple[int, ...], int, int] | None:
@@ -109,7 +77,7 @@ def _disjoint_rows(model: Model, weighted: set[int]) -> dict[tuple[int, ...], _R
     }
     # Clauses beside the matrix look like short rows, but no load holds their variables.
     loaded = [cells for cells in rows if 2 * sum(bool(loads[x]) for x in cells) > len(cells)]
-    if 3 * sum(map(len, loaded)) > sum(map(len, rows)):
+    if len(loaded) > 2:
         lengths = set(map(len, loaded))
         rows = {cells: row for cells, row in rows.items() if len(cells) in lengths}
     taken: set[int] = set()

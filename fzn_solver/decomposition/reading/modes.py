@@ -70,7 +70,7 @@ def _modes(analysis: Analysis) -> Iterator[Mode]:
 
 def _require_inequalities(analysis: Analysis) -> None:
     draft, forms, bounds = analysis.draft, analysis.forms, analysis.case.bounds
-    for terms, bound in analysis.inequalities:
+    for terms, bound in (*analysis.inequalities, *analysis.switched_on()):
         for form in forms.below(terms, -bound):
             draft.require(form)
     for variable, form in forms.exact.items():
@@ -93,10 +93,11 @@ def _require_rises(analysis: Analysis) -> None:
                     for item, height in heights.items()
                     if least + height > weights.get(item, 0)
                 }
-            if x in case.singles and sign < 0 and least == -1:
-                other = case.singles[x]
-                draft.conflicts.update((item, other) for item in heights if item != other)
-            elif heights and (x in analysis.tangled or x in analysis.limits):
+            if x in case.singles and sign < 0:
+                rivals = {item for item in heights if heights[item] == -least} - {case.singles[x]}
+                draft.conflicts.update((item, case.singles[x]) for item in rivals)
+                heights = {item: height for item, height in heights.items() if height < -least}
+            if heights and (x in analysis.tangled or x in analysis.limits):
                 draft.require(Form({draft.peak(heights): 1, x: -sign}, least))
 
 

@@ -83,7 +83,12 @@ class Ownership:
             for position in sorted(fresh or waiting):
                 variables = self._open_variables(position)
                 unclaimed = [x for x in variables if x not in owners]
-                if unclaimed and (owner := self._joint_owner(variables)) is not None:
+                is_cost = len(variables) > 3 and self._model.objective in variables
+                if (
+                    unclaimed
+                    and not is_cost
+                    and (owner := self._joint_owner(variables)) is not None
+                ):
                     offers.append((position, owner, unclaimed))
                 else:
                     done.add(position)

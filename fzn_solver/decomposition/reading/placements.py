@@ -81,15 +81,24 @@ def _global_families(model: Model) -> Iterator[list[int]]:
 
 def _tests(model: Model) -> dict[int, tuple[int, int]]:
     """By Boolean: a variable that might name a bin, and the value that it is compared with."""
+    tests = [
+        (constraint.name == "int_eq_reif", *test)
+        for constraint in model.constraints
+        if constraint.name in _TESTS and (test := as_test(model, constraint))
+    ]
+    values: dict[int, set[int]] = defaultdict(set)
+    for _, variable, value, _ in tests:
+        values[variable].add(value)
     found: dict[int, tuple[int, int]] = {}
-    for constraint in model.constraints:
-        if constraint.name in _TESTS and (test := as_test(model, constraint)):
-            variable, value, truth = test
-            # `if x = b then w else 0` also tests its result, which has just two values.
-            is_plain = variable not in model.ranges or len(model.ranges[variable]) > 2
-            is_wide = model.upper[variable] > model.lower[variable] + (value < 2)
-            if is_plain and is_wide and (constraint.name == "int_eq_reif" or truth not in found):
-                found[truth] = variable, value
+    for is_reified, variable, value, truth in tests:
+        # `if x = b then w else 0` also tests its result, for just two values.
+        is_result = not is_reified and len(values[variable] - {0}) == 1
+        is_plain = not is_result and (
+            variable not in model.ranges or len(model.ranges[variable]) > 2
+        )
+        is_wide = model.upper[variable] > model.lower[variable] + (value < 2)
+        if is_plain and is_wide and (is_reified or truth not in found):
+            found[truth] = variable, value
     return found
 
 
@@ -120,7 +129,7 @@ def _summed_families(model: Model, occurrences: list[list[int]]) -> Iterator[tup
 def _counted_families(model: Model) -> Iterator[list[int]]:
     """With no weights, it is still a packing if the objective counts the values in use."""
     for name, arguments in model.constraints:
-        if name == "stow_global_cardinality":
+        if name in ("stow_global_cardinality", "stow_count"):
             yield arguments[0]
         elif name in ("array_int_maximum", "stow_nvalue") and arguments[0] == model.objective:
             open_ones = (x for x in arguments[1] if not is_fixed(model, x))

@@ -15,6 +15,7 @@ from fzn_solver.packer.problem import Amounts, Curve, Measure, Mode, Rule, amoun
 Limits: TypeAlias = dict[int, tuple[int, int]]
 _Terms: TypeAlias = tuple[tuple[int, int], ...]  # (atom, coefficient)
 _MOST_STEP_MODES = 12
+_MOST_PAIRS = 10_000
 
 
 class Draft:
@@ -113,7 +114,9 @@ class Draft:
             rule = Rule(measure, least, most, limit, slope)
             if self._is_conflict(rule):
                 self.conflicts.add((measure.weights[0][0], measure.weights[1][0]))
-            elif least is not None or most is not None:
+            elif (pairs := self._as_conflicts(rule)) is not None:
+                self.conflicts.update(pairs)
+            elif (least is not None or most is not None) and not self._is_idle(rule):
                 rules.append(rule)
         return rules
 
@@ -128,6 +131,28 @@ class Draft:
         if len(weights) != 2 or peaks or most is None or (least, limit) != (None, None):
             return False
         return all(0 < weight <= most and self._copies.get(item) == 1 for item, weight in weights)
+
+    def _as_conflicts(self, rule: Rule) -> list[tuple[int, int]] | None:
+        """The pairs that break a limit on two peaks, if no item does so alone."""
+        (weights, peaks, _), least, most, limit, _ = rule
+        if weights or len(peaks) != 2 or most is None or (least, limit) != (None, None):
+            return None
+        first, second = ([(item, weight * height) for item, height in own] for weight, own in peaks)
+        if not rule.measure.is_rising or most < 0 or len(first) * len(second) > _MOST_PAIRS:
+            return None
+        if any(rule.measure.of(((item, 1),)) > most for item, _ in first + second):
+            return None
+        return [(a, b) for a, one in first for b, other in second if one + other > most]
+
+    def _is_idle(self, rule: Rule) -> bool:
+        """Whether it is a rule on one item that every number of copies meets."""
+        (weights, peaks, _), limit = rule.measure, rule.limit
+        items = {item for table in (weights, *(own for _, own in peaks)) for item, _ in table}
+        if len(items) != 1 or limit is not None:
+            return False
+        [item] = items
+        patterns = ((), ((item, 1),), ((item, max(self._copies.get(item, 0), 1)),))
+        return all(rule.allows(rule.measure.of(pattern), ()) for pattern in patterns)
 
     def modes(self, charges: list[Measure], curves: list[Curve]) -> Iterator[Mode]:
         """A curve of a few steps makes a mode of each, so that branching can count them."""
