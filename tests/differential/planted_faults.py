@@ -110,10 +110,10 @@ FAULTS = (
         "amounts(bill.weights), *bill.terms)",
     ),
     Fault(
-        "decomposition: the cost to beat is one unit too low",
-        "packer/packer.py",
-        "-((simplification.constant - cost) // simplification.unit)",
-        "(cost - simplification.constant - 1) // simplification.unit",
+        "decomposition: the last bin in use is counted from the wrong rank",
+        "packer/simplification.py",
+        "limit.weight * ranks[0] - price,",
+        "limit.weight * ranks[1] - price,",
     ),
     Fault(
         "decomposition: a placement is pruned though it could gain one unit",
