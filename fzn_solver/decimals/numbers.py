@@ -22,14 +22,22 @@ _RELATIVE_CANCELLATION = 1e-7
 _RESIDUE_BITS = 10
 
 
+def as_printed(number: float) -> float:
+    """What MiniZinc writes for a float. Even 8.8 becomes 8.800000000000001."""
+    return float(f"{number:.16g}")
+
+
 @lru_cache(maxsize=1 << 16)
 def read_number(number: float) -> Form:
     """A constant. It has a doubt if it has many digits and is near no simple number."""
-    decimal = Decimal(repr(number)).normalize()
-    written = Fraction(decimal)
     size = abs(number)
-    if len(decimal.as_tuple().digits) <= _TRUSTED_DIGITS or (number.is_integer() and size < 2**53):
-        return Form({}, written.numerator, written.denominator)
+    if number.is_integer() and size < 2**53:
+        return Form({}, int(number))
+    short = f"{number:.{_TRUSTED_DIGITS}g}"
+    if number in (float(short), as_printed(float(short))):
+        return Form({}, *Decimal(short).as_integer_ratio())
+    decimal = Decimal(repr(number))
+    written = Fraction(decimal)
     if size < _CANCELLATION and _is_residue(size):
         return Form({})
     reach = max(_ROUNDING * size, min(_CANCELLATION, _RELATIVE_CANCELLATION * size))

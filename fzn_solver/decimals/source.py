@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
 from fzn_solver.decimals.forms import MINUS_ONE, ONE, weighted_sum
-from fzn_solver.decimals.numbers import read_number
+from fzn_solver.decimals.numbers import as_printed, read_number
 from fzn_solver.model.problem import Model
 from fzn_solver.model.scaling import Form
 
@@ -94,8 +94,9 @@ class Floats:
             ):
                 ends = (min(operands), self.lower[result]), (max(operands), self.upper[result])
                 for (end, bound), inward in zip(ends, (math.inf, -math.inf), strict=True):
-                    if end and end != bound == float(f"{math.nextafter(end, inward):.16g}"):
-                        found.append((result, end))
+                    meant = float(read_number(end).value())
+                    if end and end != bound == as_printed(math.nextafter(meant, inward)):
+                        found.append((result, meant))
         return found
 
     def add_constraint(self, name: str, arguments: tuple[Any, ...]) -> None:
