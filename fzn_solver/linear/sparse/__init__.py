@@ -1,0 +1,1 @@
+"""A sparse dual simplex for programs whose variables all have two bounds."""
