@@ -1,4 +1,4 @@
-"""Stow against Gecode and Chuffed on MiniZinc Challenge models, all with free search.
+"""Stow against other solvers on MiniZinc Challenge models, all with free search.
 
 The `packing` suite is every instance of five models that use bin packing. The `general` suite
 is the smallest data file of each other model of 2021 and 2022. Stow's last solution is
@@ -27,6 +27,8 @@ PACKING_MODELS = (
 SOLVERS = {
     "gecode": ("gecode", ["-f"]),
     "chuffed": ("chuffed", ["-f"]),
+    "cpsat": ("org.peers.cpsat", ["-f"]),
+    "highs": ("highs", []),
     "stow": ("stow", ["-f"]),
     "stow-p2": ("stow", ["-f", "-p", "2"]),
 }
@@ -84,7 +86,10 @@ def measure(arguments: argparse.Namespace, name: str, files: list[Path]) -> Row:
     solver, flags = SOLVERS[name]
     if name == "gecode":
         solver = arguments.gecode
-    run = run_minizinc(arguments.minizinc, solver, files, arguments.seconds, ["-i", *flags])
+    if name == "highs" and arguments.highs_dll:
+        flags = ["--highs-dll", arguments.highs_dll]
+    flags = ["-i", *flags]
+    run = run_minizinc(arguments.minizinc, solver, files, arguments.seconds, flags, arguments.cpu)
     is_checked = solver == "stow" and run.solution is not None
     return {
         "status": run.status,
@@ -92,7 +97,7 @@ def measure(arguments: argparse.Namespace, name: str, files: list[Path]) -> Row:
         "solved": run.solution is not None,
         "proved": run.is_proved,
         "method": run.statistics.get("method"),
-        "seconds": round(run.seconds, 2),
+        "seconds": round(run.cpu_seconds if arguments.cpu else run.seconds, 2),
         "rejected": is_checked and is_rejected(arguments.minizinc, files, run.solution or {}),
     }
 
@@ -103,7 +108,7 @@ def quality(row: Row) -> float:
     return (row["objective"] or 0) * (1 if row["method"] == "maximize" else -1)
 
 
-def _cell(row: Row) -> str:
+def cell(row: Row) -> str:
     if not row["solved"]:
         return {"ERROR": "error", "UNSATISFIABLE": "unsat\\*"}.get(row["status"], "-")
     return str("sat" if row["objective"] is None else row["objective"]) + "\\*" * row["proved"]
@@ -112,7 +117,7 @@ def _cell(row: Row) -> str:
 def report(table: dict[str, dict[str, Row]], names: list[str]) -> None:
     print(f"| Instance | {' | '.join(names)} |\n|{'---|' * (len(names) + 1)}")
     for instance, rows in table.items():
-        print(f"| {instance} | {' | '.join(_cell(rows[name]) for name in names)} |")
+        print(f"| {instance} | {' | '.join(cell(rows[name]) for name in names)} |")
     for name in names:
         rivals = ["stow"] if name == "stow-p2" else [each for each in names if "stow" not in each]
         counts = dict.fromkeys(["solved", "proved", "errors", "wrong", "as good", "better"], 0)
@@ -129,13 +134,19 @@ def report(table: dict[str, dict[str, Row]], names: list[str]) -> None:
         print(f"{name}, of {len(table)}, against the best of {' and '.join(rivals)}: {counts}")
 
 
+def add_solver_arguments(parser: argparse.ArgumentParser, default: list[str]) -> None:
+    parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=default)
+    parser.add_argument("--gecode", default="gecode", help="the solver id or .msc of Gecode")
+    parser.add_argument("--highs-dll", help="the HiGHS library, if MiniZinc has none")
+    parser.add_argument("--seconds", type=float, default=20)
+    parser.add_argument("--cpu", action="store_true", help="count CPU time, as on a shared core")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("checkout", type=Path, help="a checkout of MiniZinc/mzn-challenge")
     parser.add_argument("--suite", choices=["packing", "general"], default="packing")
-    parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=list(SOLVERS))
-    parser.add_argument("--gecode", default="gecode", help="the solver id or .msc of Gecode")
-    parser.add_argument("--seconds", type=float, default=20)
+    add_solver_arguments(parser, list(SOLVERS))
     add_common_arguments(parser, "challenge")
     arguments = parser.parse_args()
     log = ResultLog(arguments.log, arguments.pause_after)

@@ -16,6 +16,7 @@ from typing import Any
 
 RESULTS = Path(__file__).parent / "results"
 _GRACE_SECONDS = 10
+_CPU_PATIENCE = 15  # Seconds of waiting, for each second of CPU time.
 
 
 @dataclass
@@ -26,6 +27,7 @@ class Run:
     errors: list[str] = field(default_factory=list)
     seconds: float = 0.0  # Wall time, flattening included.
     first_solution_seconds: float | None = None
+    cpu_seconds: float = 0.0  # Of the processes that ended by themselves.
     peak_megabytes: float = 0.0  # Of the largest process, MiniZinc or the solver.
 
     @property
@@ -55,30 +57,57 @@ class Run:
 
 
 def run_minizinc(
-    minizinc: str, solver: str, files: Sequence[Path], seconds: float, flags: Sequence[str] = ()
+    minizinc: str,
+    solver: str,
+    files: Sequence[Path],
+    seconds: float,
+    flags: Sequence[str] = (),
+    by_cpu: bool = False,
 ) -> Run:
+    """With `by_cpu`, the limit is on CPU time, and only what is printed within it counts."""
+    wall = _CPU_PATIENCE * seconds if by_cpu else seconds
     command = [minizinc, "--solver", solver, "--json-stream", "--output-mode", "json", "-s"]
-    command += ["--output-objective", "--time-limit", str(int(1000 * seconds)), *flags, *files]
+    command += ["--output-objective", "--time-limit", str(int(1000 * wall)), *flags, *files]
     run = Run()
     start = time.perf_counter()
     process = subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, process_group=0
     )
-    watchdog = threading.Timer(seconds + _GRACE_SECONDS, _terminate, [process.pid])
+    watchdog = threading.Timer(wall + _GRACE_SECONDS, _terminate, [process.pid])
     watchdog.start()
+    is_over = threading.Event()
+    if by_cpu:
+        threading.Thread(target=_limit_cpu, args=(process.pid, seconds, is_over)).start()
     try:
         for line in process.stdout or ():
-            run.read_message(line, time.perf_counter() - start)
+            if not is_over.is_set():
+                run.read_message(line, time.perf_counter() - start)
     except BaseException:
         _terminate(process.pid)
         raise
     finally:
         watchdog.cancel()
+        is_over.set()
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(status)
     run.seconds = time.perf_counter() - start
+    run.cpu_seconds = usage.ru_utime + usage.ru_stime
     run.peak_megabytes = usage.ru_maxrss / (1 << 20 if sys.platform == "darwin" else 1 << 10)
     return run
+
+
+def _limit_cpu(pid: int, seconds: float, is_over: threading.Event) -> None:
+    import psutil
+
+    used = 0.0
+    while not is_over.wait(max((seconds - used) / 2, 0.05)):
+        with contextlib.suppress(psutil.NoSuchProcess):
+            family = [psutil.Process(pid), *psutil.Process(pid).children(recursive=True)]
+            used = sum(sum(member.cpu_times()[:4]) for member in family)
+            if used >= seconds:
+                is_over.set()
+                for member in reversed(family):
+                    member.kill()
 
 
 def _terminate(group: int) -> None:
