@@ -270,6 +270,38 @@ def _write_nogood(engine: Engine, point: int) -> tuple[int, int]:
     return engine.trail[latest + LEVEL], glue
 
 
+@inline
+def _clear_marks(engine: Engine) -> None:
+    for position in engine.marked[: engine.marked_size]:
+        mark_of(engine, position)[STATE] = UNSEEN
+        mark_of(engine, position)[_VERDICT] = _UNTRIED
+    engine.marked_size = 0
+    engine.reason_size = 0
+    if engine.trail_size >> 1 > len(engine.marks):
+        grow(engine, GROW_MARKS, engine.trail_size >> 1)
+    if engine.trail_size // ENTRY_WORDS > len(engine.marked):
+        grow(engine, GROW_MARKED, engine.trail_size // ENTRY_WORDS)
+
+
+@compiled
+def blame_decisions(engine: Engine, head: int, value: int, heads: Ints) -> int:
+    """Lists the heads of the decisions that a true fact follows from, and returns their number."""
+    _clear_marks(engine)
+    because(engine, head, value)
+    _mark_reason(engine, 0)
+    count = 0
+    for position in range(engine.trail_size - ENTRY_WORDS, -1, -ENTRY_WORDS):
+        if mark_of(engine, position)[STATE] != IN_NOGOOD:
+            continue
+        if engine.trail[position + CAUSE] == DECISION:
+            heads[count] = engine.trail[position + HEAD]
+            count += 1
+        else:
+            explain_entry(engine, position, _needed_value(engine, position))
+            _mark_reason(engine, 0)
+    return count
+
+
 @compiled
 def analyse_conflict(engine: Engine) -> tuple[int, int]:
     """Returns the level to jump back to, or -1 if the base level is refuted, and the glue.
@@ -277,16 +309,8 @@ def analyse_conflict(engine: Engine) -> tuple[int, int]:
     `nogood` then holds a clause whose first fact follows at that level and whose second was
     refuted last. `marked` lists the entries that took part, until the next analysis.
     """
-    for position in engine.marked[: engine.marked_size]:
-        mark_of(engine, position)[STATE] = UNSEEN
-        mark_of(engine, position)[_VERDICT] = _UNTRIED
-    engine.marked_size = 0
-    engine.reason_size = 0
+    _clear_marks(engine)
     engine.conflicts += 1
-    if engine.trail_size >> 1 > len(engine.marks):
-        grow(engine, GROW_MARKS, engine.trail_size >> 1)
-    if engine.trail_size // ENTRY_WORDS > len(engine.marked):
-        grow(engine, GROW_MARKED, engine.trail_size // ENTRY_WORDS)
     point = _resolve(engine)
     if point == NOWHERE:
         return -1, 0

@@ -25,7 +25,7 @@ _FREE_RESTART = Restart("luby", 100)
 _GLANCE = 3  # The failures of the first turn: some style may reach a solution with hardly any.
 
 
-def _run(team: Team, searcher: Searcher, failures: int, *, is_free: bool) -> Iterator[int]:
+def run_once(team: Team, searcher: Searcher, failures: int, *, is_free: bool) -> Iterator[int]:
     """One run between restarts. It tells the team of any proof."""
     searcher.adopt(team.facts)
     limit = searcher.search.failures + failures
@@ -66,7 +66,7 @@ def annotated_search(team: Team, *, learning: bool) -> Iterator[int]:
     searcher.begin(branching, learning=learning)
     # Without nogoods, a restart would find the same solutions again.
     for failures in run_lengths(None if team.enumerates else model.restart, learning=learning):
-        yield from _run(team, searcher, failures, is_free=False)
+        yield from run_once(team, searcher, failures, is_free=False)
         searcher.restart(branching)
 
 
@@ -109,4 +109,4 @@ def free_search(
         for branching, guide in chain(runs, takewhile(lambda _: team.best is None, next(scouting))):
             searcher.follow(guide)
             searcher.restart(branching)
-            yield from _run(team, searcher, failures, is_free=True)
+            yield from run_once(team, searcher, failures, is_free=True)

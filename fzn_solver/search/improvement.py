@@ -201,13 +201,14 @@ def improve(team: Team, groupings: list[Grouping], is_free: bool, variant: int) 
     walk = _Walk(team, groupings, is_free, team.options.seed + variant)
     figures: Statistics = {"neighbourhoods": 0}
     team.progress.sources.append(figures.copy)
-    spent, fruitful, record = 0, 0, team.cost
+    spent, fruitful = 0, 0
     for steps in itertools.count(1) if walk.neighbourhoods.options else ():
         figures["neighbourhoods"] = steps
+        record = team.cost
         for work in walk.step():
             spent += work
-            if team.cost < record:
-                fruitful, record = spent, team.cost
-            # Once gains dry up, most of the time goes to the searches that can prove.
+            if walk.cost < record:
+                fruitful, record = spent, walk.cost
+            # Once its own gains dry up, most of the time goes to the other searches.
             hope = ((fruitful + 100 * SLICE) / spent) ** 2
             yield int(work / min(max(_MOST_SHARE * hope, _LEAST_SHARE), _MOST_SHARE))

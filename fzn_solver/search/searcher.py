@@ -27,8 +27,8 @@ class Brancher(NamedTuple):
 
     choose(engine, data, decision: Ints) -> int
         DECIDED after putting an undecided fact in decision[0:2], or NOTHING to leave the node
-        to the default branching. With learning off it may instead narrow domains and return
-        CHANGED, or FAILED.
+        to the default branching, or INTERRUPTED to pause the search. It may return CHANGED
+        after waking a propagator or, with learning off, narrowing domains; and then also FAILED.
     refute(engine, data, head, value) -> bool
         With learning off, called back at the parent of each decision that has been exhausted,
         whoever made it, just before its opposite is imposed. It may narrow domains further.
@@ -170,7 +170,11 @@ class Searcher:
         if self._is_halted:
             return HALTED
         outcome = explore(self.engine, self.search, self.engine.work + work, failure_limit)
-        return OVERFLOWED if outcome == EXHAUSTED and self.engine.overflowed else outcome
+        return self.exhaustion() if outcome == EXHAUSTED else outcome
+
+    def exhaustion(self) -> int:
+        """What it means that this engine has no solution left."""
+        return OVERFLOWED if self.engine.overflowed else EXHAUSTED
 
     def aim_below(self, cost: int) -> None:
         """After a solution, restarts with a daring first decision if gains keep coming.

@@ -6,7 +6,7 @@ from fzn_solver.native.types import Bytes, Floats, Int32s, Ints, Struct
 SOLUTION, EXHAUSTED, PAUSED, OUT_OF_CONFLICTS, HALTED, OVERFLOWED = range(6)
 
 # What a brancher did.
-NOTHING, DECIDED, CHANGED, FAILED = range(4)
+NOTHING, DECIDED, CHANGED, FAILED, INTERRUPTED = range(5)
 
 # A phase covers `order[start:end]`.
 PHASE_END, VARIABLE_CHOICE, VALUE_CHOICE, PHASE_WORDS = range(4)

@@ -29,6 +29,7 @@ from fzn_solver.search.state import EXHAUSTED, OVERFLOWED, PAUSED, SOLUTION
 
 SLICE = 3_000_000  # The work of one turn.
 HEAD_START = 10 * SLICE  # Most small problems are over before a second engine would pay.
+_CONSTRAINT_WORK, _TERM_WORK = 8000, 300
 
 
 @dataclass
@@ -85,6 +86,14 @@ class Team:
     @cached_property
     def _cost_cuts(self) -> Model:
         return cost_cuts(self.model)
+
+    @cached_property
+    def engine_work(self) -> int:
+        """About what it takes to build an engine."""
+        lists = (
+            each for _, given in self.model.constraints for each in given if type(each) is list
+        )
+        return _CONSTRAINT_WORK * len(self.model.constraints) + _TERM_WORK * sum(map(len, lists))
 
     def add_task(self, steps: Iterator[int]) -> None:
         """A task that another adds starts level with it once its turn is paid for.

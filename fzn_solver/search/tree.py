@@ -24,6 +24,7 @@ from fzn_solver.search.state import (
     EXHAUSTED,
     FAILED,
     HALTED,
+    INTERRUPTED,
     NOTHING,
     OUT_OF_CONFLICTS,
     PAUSED,
@@ -179,6 +180,8 @@ def explore(engine: Engine, search: Search, work_limit: int, failure_limit: int)
             search.is_at_solution = True
             search.solutions += 1
             return SOLUTION
+        if action == INTERRUPTED:
+            return PAUSED
         search.is_in_conflict = action == FAILED
         if action == DECIDED:
             search.nodes += 1

@@ -9,6 +9,7 @@ from fzn_solver.presolve.findings import Presolved
 from fzn_solver.presolve.pipeline import presolve
 from fzn_solver.search.complete import annotated_search, free_search
 from fzn_solver.search.progress import Progress, Status
+from fzn_solver.search.shares import Share
 from fzn_solver.search.team import HEAD_START, SLICE, Team
 
 
@@ -38,6 +39,27 @@ def _improve(team: Team, presolved: Presolved, is_free: bool, variant: int) -> I
     yield from improve(team, groupings, is_free, variant)
 
 
+def _relax(team: Team) -> Iterator[int]:
+    """Its start is paid for ahead, as is that of the cores, so a short solve loses nothing."""
+    yield HEAD_START
+    setup = 10 * SLICE + 2 * team.engine_work
+    share = Share(team, least=0.05, most=8.0, trial=1.0, patience=60 * SLICE + 3 * setup)
+    yield share.charge(setup)
+    from fzn_solver.relaxation.task import relax
+
+    yield from relax(team, share)
+
+
+def _search_by_cores(team: Team) -> Iterator[int]:
+    yield HEAD_START
+    setup = 5 * SLICE + team.engine_work
+    share = Share(team, least=0.03, most=4.0, trial=0.25, patience=25 * SLICE + setup)
+    yield share.charge(setup)
+    from fzn_solver.search.cores.task import search_by_cores
+
+    yield from search_by_cores(team, share)
+
+
 def _add_search_tasks(team: Team, presolved: Presolved) -> None:
     model, options = team.model, team.options
     is_free = not team.enumerates and (options.free_search or not model.phases)
@@ -51,6 +73,10 @@ def _add_search_tasks(team: Team, presolved: Presolved) -> None:
     improves = is_automatic or model.relaxation is not None
     if improves:
         team.add_task(_improve(team, presolved, is_automatic, 1))
+    if is_free or options.threads > 1:
+        team.add_task(_relax(team))
+        if team.learning:
+            team.add_task(_search_by_cores(team))
     for variant in range(1 + improves, options.threads):
         if variant % 2 and is_automatic:
             team.add_task(_improve(team, presolved, True, variant))

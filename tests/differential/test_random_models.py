@@ -15,7 +15,7 @@ from tests.differential.draft import Draft
 from tests.differential.generator import small_draft
 from tests.differential.judging import Answer, brute_force_answer, fault
 from tests.differential.mixing import NAMES
-from tests.differential.trials import large_trial, small_trial
+from tests.differential.trials import bound_trial, large_trial, small_trial
 from tests.harness import seeds
 
 
@@ -35,6 +35,12 @@ def test_small_models_agree_with_brute_force():
 def test_small_models_agree_when_no_domain_has_a_bitset(monkeypatch):
     monkeypatch.setattr(builder, "WIDEST_BITSET", 0)
     assert total_counts(map(small_trial, seeds(200)))["complete"] > 50
+
+
+def test_the_relaxation_and_the_cores_give_no_wrong_answer():
+    counts = total_counts(map(bound_trial, seeds(150)))
+    used = ("lpFailures", "lpPrunings", "lpCuts", "lpNeighbourhoods", "cores")
+    assert min(counts[name] for name in used) > 0
 
 
 def test_large_models_agree_under_all_flags():

@@ -20,6 +20,8 @@ from fzn_solver.search.team import Team
 from tests.differential.gecode import GECODE, minizinc_answer
 from tests.differential.generator import large_draft, random_options, small_draft
 from tests.differential.judging import Answer, brute_force_answer, cost_sign, fault, stow_answer
+from tests.differential.mixing import add_objective
+from tests.differential.programs import leading, program_draft
 from tests.differential.twists.generator import twist
 from tests.differential.twists.judging import Judge, as_if_large
 from tests.differential.writing import flatzinc_text, output_variables
@@ -29,6 +31,7 @@ _FLAG_SETS = 4
 _LEADING_TURNS = 100
 _REFUSAL = re.compile("the limit is|beyond 64 bits")
 _COUNTED_STATISTICS = ("failures", "nogoods", "restarts", "deletedNogoods", "neighbourhoods")
+_COUNTED_STATISTICS += ("lpFailures", "lpPrunings", "lpCuts", "lpNeighbourhoods", "cores")
 
 
 @contextmanager
@@ -128,6 +131,26 @@ def twist_trial(seed, is_solved=True):
             trial.counts.update(judge.counts)
         except Exception:
             trial.faults.append(f"error: {traceback.format_exc(limit=-3)}")
+    return trial
+
+
+def bound_trial(seed):
+    """The relaxation or the cores lead. In a third of the trials, the LP solvers are wrong.
+
+    Most models are small enough for brute force. The others are held against plain search.
+    """
+    turns = leading("_search_by_cores" if seed % 3 == 2 else "_relax", seed, seed % 3 == 1)
+    if seed % 5 > 1:
+        draft = small_draft(seed) if seed % 5 == 2 else program_draft(seed)
+        if draft.model.objective is None:
+            add_objective(draft)
+        return _against_brute_force(draft, turns, free_search=True, all_solutions=False)
+    draft = program_draft(seed, is_large=True)
+    trial, options = Trial(flatzinc_text(draft)), Options(free_search=True, seed=seed)
+    answer = trial.solve(draft, options, _SMALL_SECONDS, turns)
+    plain = trial.solve(draft, options, _SMALL_SECONDS / 10, leading("free_search", seed))
+    for one, other in ((answer, plain), (plain, answer)) if answer and plain else ():
+        trial.judge(draft, options, one, other)
     return trial
 
 

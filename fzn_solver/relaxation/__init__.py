@@ -1,0 +1,1 @@
+"""A linear relaxation of any model: its bounds, its branching and the solutions it suggests."""

@@ -1,0 +1,1 @@
+"""Core-guided search, for a cost that is a sum of many small penalties."""
