@@ -118,7 +118,7 @@ def test_annotations_on_floats_become_annotations_on_integers():
     [
         ("constraint sqrt(2.0) * x + sqrt(2.0) * y = sqrt(32.0);", "UNKNOWN", "rounded number"),
         ("constraint sqrt(2.0) * x + y <= 4.0; solve maximize x;", None, "rounded number"),
-        ("constraint [0.1, 8.8, 0.3][x] != 8.8; solve maximize x;", None, "misses 8.8,"),
+        ("constraint [0.1, 8.8, 0.3][x] != 8.8; solve maximize x;", None, "misses 8.8 by"),
         ("var 0.0..1.0: f; constraint f >= 0.4 * x;", None, "'f' is continuous"),
     ],
 )
