@@ -14,6 +14,7 @@ from fzn_solver.decomposition.numbering import Guess, Numbering
 from fzn_solver.decomposition.reading.description import Description, Reader, find_placements
 from fzn_solver.decomposition.reading.probing import Unreadable
 from fzn_solver.decomposition.report import report
+from fzn_solver.decomposition.standing import Standing
 from fzn_solver.engine.state import DIFFERENT
 from fzn_solver.native.types import ints
 from fzn_solver.packer.layout import FAR
@@ -22,11 +23,6 @@ from fzn_solver.packer.problem import Packing
 from fzn_solver.search.progress import Statistics
 from fzn_solver.search.team import Team
 
-# Shares of time, beside 1 for each general search.
-_LEADING_SHARE = 16.0  # The model has accepted the packings at their cost.
-_DOUBTED_SHARE = 1.0
-_LEAST_SHARE = 0.1
-_FIRST_PATIENCE = 2_000_000_000  # Work with no gain, after which the share falls.
 _PROPOSAL_WORK = 3000  # For each item.
 _FAILURES = 1000
 _PATIENCE = 2  # After this many packings were refused in every numbering, try just the first.
@@ -40,37 +36,27 @@ class Decomposition:
         self._random = Random(team.options.seed)
         self._refusals = 0
         self._is_lined = False
-        self._spent = self._fruitful = 0
+        self._standing = Standing(team, self._may_propose)
         self._figures: Statistics = {}
         self._barred: set[tuple[int, int]] = set()
-        self.is_leading = False  # The model is little more than the problem, as far as is known.
 
     def steps(self) -> Iterator[int]:
         try:
-            for work in self._work():
-                self._spent += work
-                yield int(work / self._share())
+            yield from map(self._standing.charge, self._work())
         except Unreadable:
             self._team.progress.on_message("packing: too large to describe, so it gives no bound")
-        self.is_leading = False
-
-    def _share(self) -> float:
-        hope = (2 * self._fruitful + _FIRST_PATIENCE) / (self._spent + 1)
-        if self.is_leading:
-            return max(_LEADING_SHARE * min(hope, 1), _LEADING_SHARE / 2)
-        return max(_DOUBTED_SHARE * min(hope / 4, 1), _LEAST_SHARE)
 
     def _work(self) -> Iterator[int]:
         team = self._team
         if (found := find_placements(team.model)) is None:
             return
         team.progress.sources.append(self._figures.copy)
-        self.is_leading = self._may_propose
         self._reader = reader = Reader(*found, team.progress)
         yield from reader.read(team.root_bounds()[: 4 * len(team.model.lower)])
         description: Description | None = yield from reader.describe(reader.may_be_coarse, False)
         assert description is not None
         report(reader.placements, description, team.progress.on_message)
+        self._standing.start_packing(bool(description.ignored))
         self._refereed: Description | None = None
         while description is not None and not team.is_over:
             self._numbering = Numbering(team.model, reader.placements, reader.copies, description)
@@ -100,15 +86,13 @@ class Decomposition:
                 debt = self._offer(packing) if self._may_propose else 0
                 yield debt
                 if team.cost <= packing.cost:
-                    self._refusals, self._fruitful, self.is_leading = (
-                        0,
-                        self._spent,
-                        self._may_propose,
-                    )
+                    self._refusals = 0
+                    if self._may_propose:
+                        self._standing.note_acceptance(packing.cost)
                 elif finer := (yield from self._refined(description, packing)):
                     return finer
                 elif self._may_propose:
-                    self._refusals, self.is_leading = self._refusals + 1, False
+                    self._refusals, self._standing.is_leading = self._refusals + 1, False
                     yield from self._repair(packing)
             if work is None:
                 break
@@ -120,7 +104,7 @@ class Decomposition:
         if packer.bound >= FAR:
             team.finish()
         elif packer.bound > max(team.floor, -FAR) and team.model.objective is not None:
-            self._fruitful = self._spent
+            self._standing.note_bound()
             team.raise_floor(packer.bound)
         placements, facts = self._reader.placements, []
         for number, item in packer.new_barred():

@@ -42,12 +42,11 @@ class ExactSearch:
             if node and node.lowest == node.highest and finding <= share * proving:
                 if instance.problem.has_crowded_line:
                     continue
-                saved, cost = master.save(), instance.cost
-                node = replace(node, bound=max(node.bound, instance.bound))
-                for work in up_to(max(proving, _FIRST_ALLOWANCE), self._dive(node, dives)):
-                    finding += work
-                    yield work
-                master.restore(saved)
+                cost, node = instance.cost, replace(node, bound=max(node.bound, instance.bound))
+                with master.excursion():
+                    for work in up_to(max(proving, _FIRST_ALLOWANCE), self._dive(node, dives)):
+                        finding += work
+                        yield work
                 dives += 1
                 fruitful = dives if instance.cost < cost else fruitful
         instance.raise_bound(tree.bound)

@@ -10,10 +10,12 @@ from itertools import pairwise
 import numpy as np
 
 from fzn_solver.native.types import ints
+from fzn_solver.packer.bisection import bisect_limit, is_plain_under_limit
 from fzn_solver.packer.exact import ExactSearch
 from fzn_solver.packer.instance import Instance
 from fzn_solver.packer.layout import FAR
 from fzn_solver.packer.local.plans import MOST_PIECES, LocalSearch
+from fzn_solver.packer.local.saving import Saver, suits_trading
 from fzn_solver.packer.local.sequencing import Sequencer, suits_sequencing
 from fzn_solver.packer.node import Narrower, Node, Scope, root_node
 from fzn_solver.packer.patterns.master import MOST_ROWS
@@ -24,6 +26,8 @@ from fzn_solver.packer.turns import Fading, take_turns, up_to
 
 _FIRST_LOCAL_WORK = 20_000_000
 _LOCAL_SHARE = 0.3
+_TRADING_SHARE = 0.5
+_SEQUENCING_SHARE = 2.0
 
 
 class Packer:
@@ -120,6 +124,24 @@ class Packer:
         instance.raise_bound(suggestion.bound if suggestion else -FAR)
         return suggestion
 
+    def _fading(self, share: float) -> Fading:
+        return Fading(share, lambda: self._instance.cost, lambda: self.nodes > 1)
+
+    def _heuristics(self) -> Iterator[tuple[float | Fading, Iterator[int]]]:
+        """With their shares, beside 1 for the pattern program."""
+        instance, problem, seed = self._instance, self._instance.problem, self._seed
+        if is_plain_under_limit(problem):
+            yield 1.0, bisect_limit(instance, seed, self._uses_program)
+        if suits_sequencing(problem):
+            share = _SEQUENCING_SHARE if problem.has_crowded_line else _LOCAL_SHARE
+            yield share, Sequencer(instance, seed).steps()
+            if problem.has_crowded_line:
+                return
+        if sum(problem.least) <= MOST_PIECES:
+            yield self._fading(_LOCAL_SHARE), LocalSearch(instance, seed).steps()
+            if instance.modes and suits_trading(instance):
+                yield self._fading(_TRADING_SHARE), Saver(instance, seed).steps()
+
     def _methods(self) -> Iterator[int]:
         instance, problem = self._instance, self._instance.problem
         if not instance.modes:
@@ -128,17 +150,7 @@ class Packer:
         else:
             self._root()
         yield 0
-        searches: list[tuple[float | Fading, Iterator[int]]] = []
-        if suits_sequencing(problem):
-            searches.append(
-                (
-                    2.0 if problem.has_crowded_line else _LOCAL_SHARE,
-                    Sequencer(instance, self._seed).steps(),
-                )
-            )
-        if sum(problem.least) <= MOST_PIECES and not (searches and problem.has_crowded_line):
-            share = Fading(_LOCAL_SHARE, lambda: instance.cost)
-            searches.append((share, LocalSearch(instance, self._seed).steps()))
+        searches = list(self._heuristics())
         for _, search in searches:
             yield from up_to(_FIRST_LOCAL_WORK, search)
         suggestion = yield from self._pool()

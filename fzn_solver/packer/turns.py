@@ -7,15 +7,17 @@ _MOST_FADING = 6
 
 
 class Fading:
-    """A share that falls while the cost stays as it is."""
+    """A share that falls while the cost stays as it is, once another search can find too."""
 
-    def __init__(self, share: float, cost: Callable[[], int]) -> None:
-        self._share, self._cost = share, cost
+    def __init__(
+        self, share: float, cost: Callable[[], int], has_rival: Callable[[], bool]
+    ) -> None:
+        self._share, self._cost, self._has_rival = share, cost, has_rival
         self._last, self._fruitless = cost(), 0
 
     def after(self, work: int) -> float:
         has_gained, self._last = self._cost() < self._last, self._cost()
-        self._fruitless = 0 if has_gained else self._fruitless + work
+        self._fruitless = 0 if has_gained else self._fruitless + work * self._has_rival()
         return self._share / min(1 + self._fruitless / _PATIENCE, _MOST_FADING)
 
 

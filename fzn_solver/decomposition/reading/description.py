@@ -34,7 +34,7 @@ from fzn_solver.packer.problem import Amounts, Problem, amounts
 from fzn_solver.presolve.reading import occurrences
 from fzn_solver.search.progress import Progress
 
-_CONSTRAINT_WORK = 3000
+_CONSTRAINT_WORK = 10_000
 _BLOCK_WORK = 1_500_000
 _FEW_CLASSES = 4
 

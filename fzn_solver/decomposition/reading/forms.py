@@ -9,6 +9,7 @@ from fzn_solver.decomposition.reading.inequalities import Inequality
 from fzn_solver.decomposition.reading.tabulation import LARGEST
 from fzn_solver.model.problem import Model
 
+_MOST_VISITS = 5000  # Paths multiply in a network of sums, so beyond this they stay short.
 _DEEPEST = 4
 _MOST_FORMS = 8
 
@@ -41,6 +42,7 @@ class Forms:
 
     def __init__(self, model: Model, atoms: Container[int], inequalities: list[Inequality]) -> None:
         self._model, self._atoms, self._inequalities = model, atoms, inequalities
+        self.visits = 0
         self.exact: dict[int, Form] = {}
         self.peaks: dict[tuple[int, int], Form] = {}  # Below a variable times a sign.
         self.peaked: set[int] = set()  # Their inequalities say no more than their peaks.
@@ -82,7 +84,9 @@ class Forms:
         if (variable, sign) in self.peaks:
             yield self.peaks[variable, sign]
             return
-        if variable not in self.peaked and len(path) < _DEEPEST:
+        self.visits += len(path) > 0
+        is_in_reach = len(path) < (_DEEPEST if self.visits < _MOST_VISITS else 1)
+        if variable not in self.peaked and is_in_reach:
             for number in self._uses[variable, sign]:
                 terms, bound = self._inequalities[number]
                 if path.isdisjoint(terms):

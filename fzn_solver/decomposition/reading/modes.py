@@ -22,7 +22,8 @@ from fzn_solver.presolve.reading import is_fixed
 from fzn_solver.search.progress import Progress
 
 _MOST_CASES = 128
-_CASE_WORK = 10_000  # For each constraint and item.
+_VISIT_WORK = 10_000
+_CASE_WORK = 40_000  # For each constraint and item.
 
 
 def describe(
@@ -43,6 +44,7 @@ def describe(
             analysis = Analysis(case, limits)
             if not (split := analysis.split(most)):
                 found[not is_filled].extend(_modes(analysis))
+            work -= _VISIT_WORK * analysis.forms.visits
             yield engine.work - work + _CASE_WORK * (len(block.model.constraints) + len(case.items))
             for ends in split.ranges if split else ():
                 assert split is not None

@@ -149,10 +149,9 @@ class LocalSearch:
     def _limits(self, node: Node) -> list[int]:
         """Shares what the cutoff allows, or a part of that, among the limits."""
         shares = [self._random.random() + 1e-3 for _ in node.lowest]
-        daring = self._random.choice((1, 1, 0, self._random.random()))
+        daring = self._random.choice((1, 0, self._random.random(), self._random.random() ** 3))
         if self._instance.bins is None:
-            daring, shares = self._random.choice((0, 1)) * sum(shares), [1.0] * len(shares)
-            return list(node.highest if daring else node.lowest)
+            return list(node.highest if self._has_failed and daring else node.lowest)
         return [
             low + int(daring * (high - low) * share / sum(shares) + 1e-9)
             for low, high, share in zip(node.lowest, node.highest, shares, strict=True)
@@ -234,6 +233,8 @@ class LocalSearch:
         paid = sum(
             each.weight * at for each, at in zip(instance.problem.limits, limits, strict=True)
         )
+        if limits and instance.bins is None:  # It may be a packing under higher limits.
+            instance.offer(self._bins(modes, moves.homes))
         left, cutoff = patience, instance.cutoff
         while left > 0 and version == instance.version:
             target = moves.target = min(instance.cutoff - paid, moves.target)

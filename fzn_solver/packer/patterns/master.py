@@ -1,6 +1,7 @@
 """The linear program over patterns, moved from node to node with its basis and columns kept."""
 
 from collections.abc import Generator, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -35,6 +36,7 @@ MOST_TALLIES = 400
 _TURN_WORK = 4_000_000
 _ENTRY_WORK = 350_000
 _FEWEST_STEPS = 100_000
+_HASTY_STEPS = 400_000
 _MOST_STEPS = 200_000_000
 _MOST_PENALTY = 1 << 24  # Times the first.
 _PATTERNS_IN_A_ROUND = 40  # Of all modes together.
@@ -260,7 +262,11 @@ class Master:
                 return None
             node, seeds = replace(node, bound=self.bound), ()
             if outcome != outcomes.UNFINISHED and entered[1] == instance.version and not is_loose:
-                relaxed = self._read(scope._replace(node=node), outcome != outcomes.SOLVED)
+                is_stalled = outcome == outcomes.STALLED
+                relaxed = self._read(
+                    scope._replace(node=node), outcome != outcomes.SOLVED and not is_stalled
+                )
+                relaxed = relaxed._replace(is_stalled=is_stalled)
                 if not instance.problem.referee or not instance.consult(self.bins_of(relaxed)):
                     return relaxed
         return None
@@ -313,16 +319,13 @@ class Master:
             count = program.column_count
             if not self._rewrite(is_crowded=True) or program.column_count == count:
                 return outcome
-        elif outcome == outcomes.STALLED and generation.step_limit < _MOST_STEPS:
-            # Countless patterns may tie for the best, so pricing also gets less exact.
-            generation.step_limit *= 4
-            leeway = _LEEWAY * max(abs(program.objective) / 1000, 1) / bin_count(self.instance)
-            generation.leeway = min(4 * generation.leeway + leeway / 16, leeway)
+        elif outcome == outcomes.STALLED and generation.step_limit < _HASTY_STEPS:
+            self.price_harder()
         elif outcome == outcomes.BROKEN:
             self._start_afresh()
             return outcome
         elif (
-            outcome == outcomes.SOLVED
+            outcome in (outcomes.SOLVED, outcomes.STALLED)
             and self._shortage() > TOLERANCE
             and self._severity < _MOST_PENALTY
         ):
@@ -331,6 +334,26 @@ class Master:
         else:
             return outcome
         return outcomes.UNFINISHED
+
+    def price_harder(self) -> bool:
+        """False if it cannot."""
+        generation = self.generation
+        if generation.step_limit >= _MOST_STEPS:
+            return False
+        generation.step_limit *= 4
+        # Countless patterns may tie for the best, so pricing also gets less exact.
+        leeway = _LEEWAY * max(abs(self.program.objective) / 1000, 1) / bin_count(self.instance)
+        generation.leeway = min(4 * generation.leeway + leeway / 16, leeway)
+        return True
+
+    @contextmanager
+    def excursion(self) -> Iterator[None]:
+        """Prices hastily, for a heuristic, and then returns to the basis of now."""
+        saved, step_limit = self.save(), self.generation.step_limit
+        self.generation.step_limit = min(step_limit, _HASTY_STEPS)
+        yield
+        self.generation.step_limit = max(step_limit, self.generation.step_limit)
+        self.restore(saved)
 
     def _read(self, scope: Scope, is_short: bool) -> Relaxed:
         return read_solution(self.columns, scope, is_short or self._shortage() > TOLERANCE)

@@ -22,6 +22,7 @@ class Relaxed(NamedTuple):
     counts: Ints  # By pattern and item.
     costs: Ints
     amounts: Floats
+    is_stalled: bool = False  # Pricing ran out of steps, so the bound may be far below the value.
 
     def pattern(self, number: int) -> Amounts:
         items = np.flatnonzero(self.counts[number])

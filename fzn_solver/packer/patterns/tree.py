@@ -92,6 +92,9 @@ class Tree:
         is_whole, node = offer_if_whole(self.master, relaxed), relaxed.node
         if node.bound >= self._instance.cutoff:
             return
+        if self._is_main and relaxed.is_stalled and self.master.price_harder():
+            self._next, self.nodes = node, self.nodes - 1  # A dive may come in between.
+            return
         if self._is_main and self.nodes == 1:
             self._instance.witness = (
                 self.master.witness() if self._instance.problem.precedences else None
