@@ -67,12 +67,14 @@ class _Panel:
         name = " ".join(filter(None, [piece.name, piece.labels and f"[{piece.labels}]"]))
         weight = figure(piece.weights[self._resource])
         left, right = blocks[0].left, blocks[-1].right
-        text = label(name, weight, (blocks[0].right - left) * self._points, self._grid)
+        text = label(name, weight, (blocks[0].right - left) * self._points, self._grid, True)
         if text and len(blocks) == copies:
             for block in blocks:
                 self._write(text, block.left, block.right, row)
         elif copies > 1 and (
-            text := label(name, f"{copies} x {weight}", (right - left) * self._points, self._grid)
+            text := label(
+                name, f"{copies} x {weight}", (right - left) * self._points, self._grid, True
+            )
         ):
             self._write(text, left, right, row)
             colour = self._colours[-1]
@@ -132,7 +134,7 @@ def _draw_panel(
     panel.finish()
     heading = "Load" if not cuts.has_sizes else "Offcut" if is_only else "Free"
     axes.text(1 + 0.1 / grid.width, -0.5 - 0.1 / grid.height, heading, weight="bold", **beside)
-    axes.set(xlim=(0, end), ylim=(max(len(rows), 1) - 0.5, -0.5), yticks=[])
+    axes.set(xlim=(0, end), ylim=(max(len(rows), 1) - 0.5, -0.5), yticks=[], facecolor="none")
     axes.set_xlabel("Load" if is_only else cuts.resources[resource])
     axes.spines[["left", "top", "right"]].set_visible(False)
 

@@ -53,7 +53,7 @@ def box(left: float, right: float, row: int) -> _Box:
 
 
 @lru_cache(maxsize=4096)
-def label(name: str, weight: str, points: float, grid: Grid) -> str:
+def label(name: str, weight: str, points: float, grid: Grid, keeps_weight: bool = False) -> str:
     """The fullest description of an item that fits in so many points."""
     font = FontProperties(size=grid.font_size)
 
@@ -66,7 +66,7 @@ def label(name: str, weight: str, points: float, grid: Grid) -> str:
         )
         return max(widths) + 5 <= points
 
-    below = f"\n{weight}" if grid.height >= 0.45 else ""
+    below = f"\n{weight}" if grid.height >= 0.45 else f" ({weight})" * keeps_weight
     whole = [name + (below or f" ({weight})"), name + below] if name else []
     cut = [f"{name[:length]}\u2026{below}" for length in range(min(len(name) - 1, 60), 2, -1)]
     return next(filter(fits, [*whole, *cut, weight]), "")

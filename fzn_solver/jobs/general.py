@@ -11,16 +11,15 @@ from itertools import chain
 from fzn_solver.jobs.coarsening import Coarsening
 from fzn_solver.jobs.description import Description
 from fzn_solver.jobs.greedy import greedy_packings, in_cheapest_bins
-from fzn_solver.jobs.job import FAR, Goal, Job, Stock, used_stock
+from fzn_solver.jobs.job import Goal, Job, Stock, used_stock
 from fzn_solver.jobs.knapsack import most_valuable
 from fzn_solver.jobs.levelling import even_out
 from fzn_solver.jobs.plain import PlainSearch
+from fzn_solver.jobs.program import Program
 from fzn_solver.jobs.record import Record
 from fzn_solver.jobs.volumes import most_room
-from fzn_solver.packer.instance import Instance
-from fzn_solver.packer.node import root_node
 from fzn_solver.packer.packer import Packer
-from fzn_solver.packer.patterns.master import MOST_ROWS, Master
+from fzn_solver.packer.patterns.master import MOST_ROWS
 from fzn_solver.packer.plain.bulk.batches import (
     Batch,
     bin_count,
@@ -37,6 +36,8 @@ _MOST_KINDS = 200_000
 _MOST_COPIES = 100_000
 _FIRST_ALLOWANCE = 200_000_000
 _WIDE_ALLOWANCE = 3_000_000_000
+_MOST_NODES = 500
+_MOST_TURNS = 8
 _GRIDS = (130, 520, 1100)  # The most kinds in each.
 
 
@@ -69,29 +70,6 @@ def _run_packer(record: Record) -> Iterator[int]:
         yield step or 0
         if step is None:
             return
-
-
-def _relax(record: Record) -> Generator[int, None, list[Batch]]:
-    """Raises the bound to the linear program's, and returns the whole bins of its solution."""
-    description = Description(record.job, record.bound, record.score)
-    instance = Instance(description.problem)
-    instance.ceiling = record.score
-    master = Master(instance)
-    steps = master.relax(root_node(instance))
-    while True:
-        try:
-            work = next(steps)
-        except StopIteration as end:
-            relaxed = end.value
-            break
-        record.raise_bound(master.bound)
-        yield work
-    record.raise_bound(FAR if relaxed is None else master.bound)
-    yield 0
-    if relaxed is None:
-        return []
-    bins = zip(master.bins_of(relaxed), relaxed.amounts.tolist(), strict=False)
-    return [description.batch_of(each, int(amount)) for each, amount in bins]
 
 
 def _solve_part(job: Job, enough: int, allowance: int) -> Generator[int, None, list[Batch] | None]:
@@ -129,6 +107,25 @@ def _round(record: Record, whole: list[Batch], turn: int) -> Iterator[int]:
     kept = [each._replace(repeats=max(each.repeats + 1 - (1 << turn), 0)) for each in whole]
     if kept := within_demands(kept, record.job.demands):
         yield from _complete(record, kept, _FIRST_ALLOWANCE << turn)
+
+
+def _branch(record: Record, program: Program) -> Iterator[int]:
+    """Rounds the solutions that buy whole bins. Only then does it list every bin."""
+    for _ in range(_MOST_NODES):
+        if program.is_over:
+            break
+        whole, is_split = yield from program.step()
+        if not is_split:
+            yield from _round(record, whole, 0)
+    yield from _run_packer(record)
+
+
+def _in_bulk(record: Record) -> Iterator[int]:
+    program = Program(record)
+    whole, _ = yield from program.step()
+    yield from _round(record, whole, 0)
+    rounds = chain.from_iterable(_round(record, whole, turn) for turn in range(1, _MOST_TURNS))
+    yield from take_turns((1.0, _branch(record, program)), (2.0, rounds))
 
 
 def _pool(record: Record) -> Iterator[int]:
@@ -171,7 +168,8 @@ def _on_grids(record: Record) -> Iterator[int]:
         if job.takeable == job.demands and _has_short_patterns(job):
             for batches in greedy_packings(job):
                 part.offer(batches)
-            yield from _round(part, (yield from _relax(part)), 0)
+            whole, _ = yield from Program(part).step()
+            yield from _round(part, whole, 0)
             if part.batches is not None:
                 record.offer(in_cheapest_bins(record.job, coarsening.original(part.batches)))
             yield 0
@@ -190,15 +188,13 @@ def improve_general(record: Record) -> Iterator[int]:
     job, pieces = record.job, sum(record.job.demands)
     is_bulk = pieces >= max(_FEWEST_BULK_PIECES, _FEWEST_BULK_COPIES * len(job.demands))
     suits_program = len(job.demands) + 2 * len(job.stock) < MOST_ROWS
-    turns: Iterator[Iterator[int]] = iter(())
     if job.goal is Goal.VALUE:
         yield from _pool(record)
     if job.goal in (Goal.PEAK, Goal.TROUGH):
         yield from even_out(record)
     elif suits_program and is_bulk and _has_short_patterns(job):
-        whole = yield from _relax(record)
-        turns = (_round(record, whole, turn) for turn in range(8))
+        yield from _in_bulk(record)
+        return
     elif not suits_program and job.goal is Goal.COST and job.into is None and not job.apart:
         yield from _guess_widely(record)
-    yield from next(turns, ())
-    yield from take_turns((1.0, _run_packer(record)), (1.0, chain.from_iterable(turns)))
+    yield from _run_packer(record)

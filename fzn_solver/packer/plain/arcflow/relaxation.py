@@ -17,6 +17,7 @@ from fzn_solver.packer.plain.arcflow.pricing import Pricing, price
 from fzn_solver.packer.plain.arcflow.subproblem import Subproblem
 
 TOLERANCE = 1e-6
+_FINEST_TOLERANCE = 1e-9  # Ten times the finest that HiGHS takes.
 _BIN_VALUE = 1 << 36
 _MOST_PLAIN_PIECES = 1 << 26  # The values of more could overflow.
 _FIRST_TABLE_BITS = 11
@@ -97,6 +98,7 @@ class Relaxation:
         self.problem = problem
         self._pricer = pricer
         self._pricing = pricer.prepare(problem)
+        self._tolerance = max(pricer.tolerance, _FINEST_TOLERANCE)
         self.bound = 0
         # The proof of the bound: a value for each kind, and a total that no bin exceeds.
         self.witness = zeros(len(problem.weights)), 1
@@ -106,7 +108,7 @@ class Relaxation:
 
     def solve(self, floor: int, goal: int) -> Iterator[int]:
         """Works until the bound reaches the goal, or cannot end above itself or the floor."""
-        master = Master(self.problem.demands, self._first_patterns(), self._pricer.tolerance)
+        master = Master(self.problem.demands, self._first_patterns(), self._tolerance)
         yield _SETUP_WORK
         while (yield from master.solve()):
             if ceil(master.value - TOLERANCE) <= max(floor, self.bound):
@@ -136,7 +138,7 @@ class Relaxation:
                 self.bound, self.witness = -(-total // highest), (values, highest)
             if total / highest > self._centre @ self.problem.demands:
                 self._centre = values / highest
-            found = found.select(found.totals(duals) > 1 + self._pricer.tolerance / 2)
+            found = found.select(found.totals(duals) > 1 + self._tolerance / 2)
             if len(found) or self.bound >= goal:
                 break
         return found

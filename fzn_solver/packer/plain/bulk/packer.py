@@ -30,7 +30,7 @@ _MOST_FILLING_CELLS = 1 << 26  # Kinds times capacity.
 _FIRST_ALLOWANCE = 300_000_000
 _PIECE_WORK = 3000
 # A bound is low by this share of the bins, so the usual tolerance would lose one in a million.
-_TOLERANCE = 1e-9
+_TOLERANCE = 1e-12
 
 
 class BulkPacker:
