@@ -18,12 +18,19 @@ from fzn_solver.jobs.rounds import Workers
 _Weights: TypeAlias = Iterable[Number] | Iterable[Iterable[Number]] | Mapping[str, Iterable[Number]]
 
 
-def deadline_after(time_limit: float | None) -> float:
-    if time_limit is None:
-        return math.inf
-    if not (isinstance(time_limit, numbers.Real) and float(time_limit) >= 0):
-        raise StowError(f"the time limit is {time_limit!r}, but must be 0 or more seconds")
-    return time.monotonic() + time_limit
+class Clock:
+    """Starts when it is made."""
+
+    def __init__(self, time_limit: float | None) -> None:
+        is_valid = isinstance(time_limit, numbers.Real) and float(time_limit) >= 0
+        if time_limit is not None and not is_valid:
+            raise StowError(f"the time limit is {time_limit!r}, but must be 0 or more seconds")
+        self._limit = math.inf if time_limit is None else float(time_limit)
+        self._start = time.monotonic()
+
+    def deadline(self) -> float:
+        """For a search that starts now. Listing many items takes about as long as reading them."""
+        return self._start + self._limit - min(time.monotonic() - self._start, self._limit / 4)
 
 
 def _workers(executor: Any) -> Workers | None:
@@ -99,14 +106,14 @@ def pack(
     group_by: a label for each item. Each label is a separate packing.
     executor: runs the separate packings.
     """
-    deadline, workers = deadline_after(time_limit), _workers(executor)
+    clock, workers = Clock(time_limit), _workers(executor)
     job: dict[str, Any] = dict(
         quantities=quantities, bins=bins, kerf=kerf, max_items=max_items, into=into
     )
     job.update(apart=apart, together=together, values=values, group_by=group_by)
     request = read_arguments(weights, capacity, **job)
     run = PackingRun(request)
-    run.improve(deadline, workers=workers)
+    run.improve(clock.deadline(), workers=workers)
     result, _ = run.result()
     is_plain = isinstance(capacity, numbers.Number) and all(each is None for each in job.values())
     if is_plain and executor is None:

@@ -13,7 +13,7 @@ from rich.console import Console
 from rich.live import Live
 from rich.spinner import Spinner
 
-from fzn_solver.api.packing import deadline_after
+from fzn_solver.api.packing import Clock
 from fzn_solver.api.plan import without_collector
 from fzn_solver.api.request import Column
 from fzn_solver.api.running import PackingRun
@@ -152,7 +152,7 @@ def _report(run: PackingRun, names: Column, arguments: argparse.Namespace) -> No
 
 def pack(command_line: list[str]) -> int:
     arguments = parse(command_line)
-    deadline = deadline_after(arguments.time_limit)
+    clock = Clock(arguments.time_limit)
     with without_collector():
         items = open_source(arguments.file, _note, arguments.encoding)
         bins = (
@@ -163,6 +163,7 @@ def pack(command_line: list[str]) -> int:
         request, names = read_request(items, bins, wishes_of(arguments), _note)
     with contextlib.ExitStack() as afterwards, _interruption() as interrupted:
         run = PackingRun(request)
+        deadline = clock.deadline()
         with _workers(arguments, run) as workers:
             # Even a search that fails leaves a valid packing.
             afterwards.callback(_report, run, names, arguments)

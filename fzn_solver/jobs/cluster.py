@@ -2,9 +2,12 @@
 
 import contextlib
 import logging
+import re
+import threading
 import time
 import uuid
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future
 from typing import Any
 
 from fzn_solver.errors import StowError
@@ -33,6 +36,26 @@ class _StopSignal:
         return self._is_set
 
 
+def _connect(distributed: Any, address: str) -> Any:
+    """On a thread, because Dask waits for ever on a port that is open but never answers."""
+    answer: Future[Any] = Future()
+
+    def connect() -> None:
+        try:
+            answer.set_result(
+                distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            )
+        except Exception as error:
+            answer.set_exception(error)
+
+    threading.Thread(target=connect, daemon=True).start()
+    try:
+        return answer.result(_CONNECT_SECONDS + 1)
+    except Exception as error:  # Another kind of server may answer with anything.
+        cause = str(error) or "it does not answer"
+        raise StowError(f"--cluster {address}: cannot reach a Dask scheduler: {cause}") from None
+
+
 def _check_versions(client: Any, address: str) -> None:
     # Nested, so that it is sent as code and runs on a worker that lacks Stow.
     def version() -> str:
@@ -49,16 +72,24 @@ def _check_versions(client: Any, address: str) -> None:
 
 @contextlib.contextmanager
 def cluster_workers(address: str, note: Callable[[str], None]) -> Iterator[Workers]:
+    # Dask would fill in a missing part with a default of its own.
+    if not re.fullmatch(r"(\w+://)?[^\s/]+:\d{1,5}", address):
+        raise StowError(f"--cluster is {address!r}, but must be an address such as tcp://HOST:8786")
+    logging.disable()  # Dask logs a whole traceback for each lost connection.
+    try:
+        yield from _connected(address, note)
+    finally:
+        logging.disable(logging.NOTSET)
+
+
+def _connected(address: str, note: Callable[[str], None]) -> Iterator[Workers]:
     try:
         import distributed
     except ImportError:
         raise StowError("--cluster needs Dask: install Stow with its `cluster` extra") from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # It logs whole tracebacks.
-    try:
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError) as error:
-        raise StowError(f"--cluster {address}: cannot reach a Dask scheduler: {error}") from None
-    failures = (distributed.KilledWorker, OSError, distributed.client.ClosedClientError)
+    client = _connect(distributed, address)
+    closed = getattr(distributed.client, "ClosedClientError", OSError)  # Old versions lack it.
+    failures = (distributed.KilledWorker, OSError, closed)
 
     def size() -> int:
         with contextlib.suppress(*failures):

@@ -111,6 +111,7 @@ def test_time_limit(capfd):
         (["items.txt", "--apart", " "], "the title of a column cannot be blank"),
         (["items.txt", "--into", "1"], "the items come to 20, but 1 bin can hold only 10"),
         (["items.txt", "--kerf", "-1"], "the kerf is -1, which is negative"),
+        (["items.txt", "--cluster", ""], "must be an address such as"),
         (["items.txt", "-p", "0"], "-p is 0"),
         (["items.txt", "-p", "2", "--cluster", "a"], "give -p or --cluster, but not both"),
         (["items.txt", "--time-limit", "-1"], "must be 0 or more seconds"),

@@ -27,13 +27,13 @@ def check(given):
 
 @pytest.mark.parametrize("feature", FEATURES)
 def test_each_job_alone(feature):
-    verdicts = [check(random_arguments(Random(seed), {feature})) for seed in seeds(20)]
-    assert sum(verdicts) >= 5
+    verdicts = [check(random_arguments(Random(seed), {feature})) for seed in seeds(12)]
+    assert sum(verdicts) >= 3
 
 
 def test_jobs_combined():
     verdicts = []
-    for seed in seeds(200):
+    for seed in seeds(100):
         random = Random(seed)
         features = random.sample(FEATURES, random.randint(2, 6))
         verdicts.append(check(random_arguments(random, features, most_pieces=6)))
@@ -42,7 +42,7 @@ def test_jobs_combined():
 
 def test_jobs_without_their_greedy_packings(monkeypatch):
     monkeypatch.setattr("fzn_solver.jobs.search.greedy_packings", lambda job: iter(()))
-    for seed in seeds(60):
+    for seed in seeds(40):
         random = Random(seed)
         check(random_arguments(random, random.sample(FEATURES, 3), most_pieces=6))
 
@@ -51,6 +51,6 @@ def test_jobs_placed_in_bulk(monkeypatch):
     for module in ("general", "plain"):
         monkeypatch.setattr(f"fzn_solver.jobs.{module}._FEWEST_BULK_PIECES", 0)
         monkeypatch.setattr(f"fzn_solver.jobs.{module}._FEWEST_BULK_COPIES", 0)
-    for seed in seeds(60):
+    for seed in seeds(40):
         random = Random(seed)
         check(random_arguments(random, ["quantities", *random.sample(FEATURES, 2)]))

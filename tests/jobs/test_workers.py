@@ -169,11 +169,14 @@ def test_a_cluster_loses_nothing_to_a_killed_worker_or_to_ctrl_c(client, tmp_pat
     until(lambda: not any(client.processing().values()))
 
 
-def test_a_cluster_that_is_not_there(tmp_path, capfd, monkeypatch):
+@pytest.mark.parametrize("is_listening", [False, True])
+def test_a_cluster_that_is_not_there(tmp_path, capfd, monkeypatch, is_listening):
     pytest.importorskip("distributed")
     monkeypatch.setattr("fzn_solver.jobs.cluster._CONNECT_SECONDS", 0.2)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))
+        if is_listening:
+            ours.listen()
         address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
         assert main([*arguments(tmp_path, ORDERS), "--cluster", address]) == 1
         assert "cannot reach a Dask scheduler" in capfd.readouterr().err
