@@ -12,7 +12,7 @@ import numpy as np
 
 from fzn_solver.native.types import Ints, Struct, ints, zeros
 from fzn_solver.packer.families import by_family, exclusive_sets, is_one_family, label_families
-from fzn_solver.packer.problem import Amounts, Measure, Mode, Problem
+from fzn_solver.packer.problem import Amounts, Measure, Mode, Problem, span
 
 FAR = 1 << 61  # No limit, or a forbidden cost.
 _Array = np.ndarray
@@ -33,6 +33,7 @@ class Layout(Struct):
     curve_counts: Ints
     is_rising: Ints  # By gauge.
     has_peaks: Ints
+    reaches: Ints  # No total is larger in size.
     is_family: Ints  # It only keeps the members of one family apart.
     first_step: Ints  # By gauge, into the next two.
     step_starts: Ints
@@ -137,6 +138,11 @@ def _shape(
     )
 
 
+def _reach(gauge: Measure, copies: Amounts) -> int:
+    least, most = span(gauge, dict(copies))
+    return min(most - least, FAR)
+
+
 def _rivals(conflicts: frozenset[tuple[int, int]], item_count: int) -> tuple[Ints, Ints]:
     pairs = _pairs(list(conflicts))
     pairs = np.unique(np.concatenate([pairs @ [item_count, 1], pairs @ [1, item_count]]))
@@ -167,6 +173,7 @@ def all_modes(problem: Problem) -> list[Mode]:
 def lay_out(problem: Problem) -> Layout:
     count, modes = len(problem.least), all_modes(problem)
     shape_of, rivals_of, vector_of = cache(_shape), cache(_rivals), cache(dense)
+    reach_of = cache(_reach)
     gauges = [tuple(gauges_of(mode)) for mode in modes]
     charges = [(mode.cost, *mode.links) for mode in modes]
     charged = (tuple(heights for each in paid for _, heights in each.peaks) for paid in charges)
@@ -187,6 +194,13 @@ def lay_out(problem: Problem) -> Layout:
         first_gauge=starts_of([len(own) for own in gauges]),
         is_rising=ints([gauge.is_rising for own in gauges for gauge in own]),
         has_peaks=ints([bool(gauge.peaks) for own in gauges for gauge in own]),
+        reaches=ints(
+            [
+                reach_of(gauge, mode.copies)
+                for mode, own in zip(modes, gauges, strict=True)
+                for gauge in own
+            ]
+        ),
         is_family=_joined([shape.is_family for shape in shapes]),
         first_peak=starts_of([len(shape.peaks) for shape in shapes]),
         first_effect=starts_of([len(each) for shape in shapes for each in shape.effects]),

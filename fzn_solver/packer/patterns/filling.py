@@ -5,7 +5,6 @@ from fzn_solver.native.intrinsics import highest_bit, quotient
 from fzn_solver.native.types import Ints
 from fzn_solver.packer.contents import last_at_most
 from fzn_solver.packer.layout import FAR
-from fzn_solver.packer.patterns.multipliers import find_prices
 from fzn_solver.packer.patterns.tables import (
     GAUGE,
     LAYERS,
@@ -17,35 +16,20 @@ from fzn_solver.packer.patterns.tables import (
     SHIFT,
     START,
     TABLE_WORDS,
-    TOLL,
     TOP,
     WIDTH,
     WINDOW,
     Tables,
     fee,
+    is_part,
     set_up_of,
     tolled,
+    weight_of,
 )
+from fzn_solver.packer.patterns.tolls import set_tolls
 
-_LARGEST_TOLL = 1 << 56
 _MOST_LAYERED_CELLS = 1 << 13  # For each candidate, unless there are few layers.
 _FEW_LAYERS = 8
-
-
-@compiled
-def _weight(tables: Tables, candidate: int, gauge: int) -> int:
-    contents, layout, item = tables.contents, tables.contents.layout, tables.items[candidate]
-    if tables.headers[candidate] == candidate:
-        peak, top = set_up_of(contents, item)
-        for at in range(layout.first_effect[peak], layout.first_effect[peak + 1]):
-            if layout.effect_gauges[at] == gauge:
-                return layout.effects[at] * top
-        return 0
-    cell = contents.mode * (layout.item_count + 1) + item
-    for at in range(layout.first_weight[cell], layout.first_weight[cell + 1]):
-        if layout.weight_gauges[at] == gauge:
-            return layout.weights[at]
-    return 0
 
 
 @compiled
@@ -93,7 +77,7 @@ def _read_weights(tables: Tables, table: int, gauge: int) -> int:
     """Returns how many candidates no table limits."""
     weights, loose = tables.weights[table * len(tables.items) :], 0
     for candidate in range(tables.count):
-        weights[candidate], header = _weight(tables, candidate, gauge), tables.headers[candidate]
+        weights[candidate], header = weight_of(tables, candidate, gauge), tables.headers[candidate]
         is_limited = weights[candidate] or (header != NO_HEADER and weights[header])
         if is_limited and tables.owners[candidate] == NO_GAUGE:
             tables.owners[candidate] = table
@@ -122,7 +106,7 @@ def _size_table(tables: Tables, record: Ints, widest: Ints) -> None:
     record[TOP], record[SHIFT] = top, max(highest_bit(span) + 1 - tables.bits, 0)
     while span >> record[SHIFT] >= affordable:
         record[SHIFT] += 1
-    record[WIDTH], record[LAYERS], record[TOLL] = (span >> record[SHIFT]) + 1, 1, 0
+    record[WIDTH], record[LAYERS] = (span >> record[SHIFT]) + 1, 1
 
 
 @compiled
@@ -204,7 +188,7 @@ def _fill_table(tables: Tables, table: int) -> None:
         if tables.headers[candidate] == candidate:
             hope = fee(tables, table, candidate)
             _add_in_layers(record, row, cells[end * size :], source, weight, depth, hope)
-        elif left == 0 or (tables.is_split and max(tables.owners[candidate], 0) != table):
+        elif left == 0 or (is_part(tables, table) and max(tables.owners[candidate], 0) != table):
             _add_in_layers(record, row, source, source, 0, record[LAYERS], 0)
             left = 0
         elif end > candidate + 1:
@@ -246,37 +230,25 @@ def _choose_layers(tables: Tables, main: int) -> int:
 
 
 @compiled
-def _set_tolls(tables: Tables, main: int) -> None:
-    knapsack, limiting = tables.knapsack, 0
-    knapsack.count, knapsack.gauge_count = tables.count, tables.table_count
-    for table in range(tables.table_count):
-        record = tables.records[table * TABLE_WORDS :]
-        knapsack.rooms[table] = 0 if record[SATURATES] else record[TOP]
-        limiting += knapsack.rooms[table] > 0 and table != main and table != tables.layer_table
-    if limiting:
-        tables.work += find_prices(knapsack)
-        for table in range(tables.table_count):
-            record, price = tables.records[table * TABLE_WORDS :], knapsack.prices[table]
-            is_safe = 2 * price * max(tables.reaches[record[GAUGE]], record[TOP]) < _LARGEST_TOLL
-            if is_safe and table != main and table != tables.layer_table:
-                record[TOLL] = int(price)
-                tables.is_coupled |= record[TOLL] > 0
-
-
-@compiled
 def _couple(tables: Tables, start: int) -> None:
     """Adds a table that knows all the gauges."""
     records, count, main = tables.records, tables.table_count, 0
-    if records[WINDOW] != -1 and records[WIDTH] * _FEW_LAYERS < records[TABLE_WORDS + WIDTH]:
+    if (
+        count > 1
+        and records[WINDOW] != -1
+        and records[WIDTH] * _FEW_LAYERS < records[TABLE_WORDS + WIDTH]
+    ):
         main = 1
     tables.layer_table = _choose_layers(tables, main)
-    tables.is_coupled = tables.layer_table != NO_GAUGE
-    _set_tolls(tables, main)
+    is_layered = tables.layer_table != NO_GAUGE
+    layered = records[tables.layer_table * TABLE_WORDS + GAUGE] if is_layered else NO_GAUGE
+    set_tolls(tables, records[main * TABLE_WORDS + GAUGE], layered)
+    tables.is_coupled = is_layered or tables.toll_count > 0
     record, weights, size = records[count * TABLE_WORDS :], tables.weights, len(tables.items)
     for word in range(TABLE_WORDS):
         record[word] = records[main * TABLE_WORDS + word]
     record[START] = start
-    if tables.layer_table != NO_GAUGE:
+    if is_layered:
         record[LAYERS] = records[tables.layer_table * TABLE_WORDS + TOP] + 1
     for candidate in range(tables.count):
         weights[count * size + candidate] = weights[main * size + candidate]
@@ -308,7 +280,7 @@ def fill_tables(tables: Tables, widest: Ints, may_split: bool) -> None:
         tables.work += 30 * tables.count
         if gauge == NO_GAUGE:
             break
-    if tables.may_couple and tables.table_count > 1 and not tables.is_split:
+    if tables.may_couple and gauge_count > 1:
         _couple(tables, start)
     is_same = old == (records[SHIFT], records[WIDTH], records[SATURATES], records[WINDOW])
     is_same &= _has_same_inputs(tables)

@@ -8,18 +8,19 @@ members and has no copies; its hope is what the set-up gains, and its weight wha
 
 import numpy as np
 
+from fzn_solver.linear.basis import Program, new_program
 from fzn_solver.native.functions import compiled, inline
-from fzn_solver.native.types import Ints, Struct, zeros
+from fzn_solver.native.types import Floats, Ints, Struct, zeros
 from fzn_solver.packer.contents import Contents
 from fzn_solver.packer.layout import FAR
-from fzn_solver.packer.patterns.multipliers import Knapsack
 
 MOST_GAUGES = 3
 MOST_TABLES = MOST_GAUGES + 1
 NO_GAUGE = NO_HEADER = -1
 _MOST_CELLS = 1 << 24
+_MOST_TOLLS = 32
 # What is known of each table.
-GAUGE, TOP, SHIFT, WIDTH, START, SATURATES, WINDOW, TOLL, LAYERS, TABLE_WORDS = range(10)
+GAUGE, TOP, SHIFT, WIDTH, START, SATURATES, WINDOW, LAYERS, TABLE_WORDS = range(9)
 
 
 class Tables(Struct):
@@ -42,7 +43,11 @@ class Tables(Struct):
     # is small, and pays tolls for the others.
     is_coupled: bool
     layer_table: int  # That of the second gauge, or NO_GAUGE.
-    knapsack: Knapsack
+    toll_count: int
+    tolled_gauges: Ints
+    toll_prices: Ints
+    toll_ends: Ints  # Of the gauges' ranges.
+    tolls: Ints  # By candidate.
     records: Ints
     weights: Ints  # By table and candidate.
     owners: Ints  # By candidate: its table, if they are split.
@@ -53,33 +58,33 @@ class Tables(Struct):
     # The weight, hope, copies and end of each candidate in the first table, which may serve again.
     last_inputs: Ints
     last_count: int
+    program: Program  # It finds the tolls.
+    rows: Ints  # By gauge.
+    row_sizes: Floats
     work: int
 
 
 def new_tables(contents: Contents) -> Tables:
     count, gauges = contents.layout.item_count, len(contents.totals)
     count += min(len(contents.tops), count) + 1
-    knapsack = Knapsack(
-        hopes=zeros(count),
-        copies=zeros(count),
-        weights=zeros(MOST_TABLES * count),
-        rooms=np.zeros(MOST_GAUGES),
-        prices=np.zeros(MOST_GAUGES),
-        blend=np.zeros(MOST_GAUGES),
-        strides=np.zeros(MOST_GAUGES),
-        sizes=np.zeros(count),
-    )
+    rows = min(gauges, _MOST_TOLLS) + 1
     return Tables(
         contents=contents,
-        knapsack=knapsack,
+        program=new_program(rows, rows + count, rows * (count + 1)),
+        rows=zeros(gauges),
+        row_sizes=np.zeros(rows),
+        tolled_gauges=zeros(rows),
+        toll_prices=zeros(rows),
+        toll_ends=zeros(rows),
+        tolls=zeros(count),
         items=zeros(count),
-        hopes=knapsack.hopes,
-        copies=knapsack.copies,
+        hopes=zeros(count),
+        copies=zeros(count),
         headers=zeros(count),
         ends=zeros(count),
         bits=11,
         records=zeros(MOST_TABLES * TABLE_WORDS),
-        weights=knapsack.weights,
+        weights=zeros(MOST_TABLES * count),
         owners=zeros(count),
         cells=zeros(max(_MOST_CELLS, 4 * MOST_TABLES * (count + 1))),
         spare_row=zeros(_MOST_CELLS // MOST_TABLES),
@@ -93,10 +98,8 @@ def new_tables(contents: Contents) -> Tables:
 @inline
 def _room(tables: Tables, table: int, taken: int, paid: int) -> int:
     """After a copy of one candidate and the set-up of a header, where those are not negative."""
-    record, weights = (
-        tables.records[table * TABLE_WORDS :],
-        tables.weights[table * len(tables.items) :],
-    )
+    record = tables.records[table * TABLE_WORDS :]
+    weights = tables.weights[table * len(tables.items) :]
     room = 0 if record[GAUGE] == NO_GAUGE else record[TOP] - tables.contents.totals[record[GAUGE]]
     return room - (weights[taken] if taken >= 0 else 0) - (weights[paid] if paid >= 0 else 0)
 
@@ -120,26 +123,43 @@ def _unpaid_header(tables: Tables, candidate: int) -> int:
 
 
 @inline
+def _is_tolled(tables: Tables, table: int) -> bool:
+    return tables.is_coupled and table + 1 == tables.table_count
+
+
+@inline
+def is_part(tables: Tables, table: int) -> bool:
+    """Whether it is one of the tables that add up."""
+    return tables.is_split and not _is_tolled(tables, table)
+
+
+@inline
 def tolled(tables: Tables, table: int, candidate: int) -> int:
     """The candidate's hope in a table."""
-    hope = tables.hopes[candidate]
-    for other in range(table if tables.is_coupled and table + 1 == tables.table_count else 0):
-        weight = tables.weights[other * len(tables.items) + candidate]
-        hope -= tables.records[other * TABLE_WORDS + TOLL] * weight
-    return hope
+    return tables.hopes[candidate] - (tables.tolls[candidate] if _is_tolled(tables, table) else 0)
 
 
 @inline
 def fee(tables: Tables, table: int, header: int) -> int:
     """Where the tables add up, only the first counts it."""
-    return 0 if table and tables.is_split else tolled(tables, table, header)
+    return 0 if table and is_part(tables, table) else tolled(tables, table, header)
+
+
+@inline
+def _refund(tables: Tables, taken: int, paid: int) -> int:
+    """The tolls on what is left of the ranges."""
+    total = -(tables.tolls[taken] if taken >= 0 else 0) - (tables.tolls[paid] if paid >= 0 else 0)
+    for at in range(tables.toll_count):
+        left = tables.toll_ends[at] - tables.contents.totals[tables.tolled_gauges[at]]
+        total += tables.toll_prices[at] * left
+    return total
 
 
 @compiled
 def _estimate_in_full(tables: Tables, candidate: int, taken: int) -> int:
     paid = _unpaid_header(tables, taken) if taken >= 0 else NO_HEADER
     due, count = _unpaid_header(tables, candidate), len(tables.items)
-    bound, tolls, layer_room = 0 if tables.is_split else FAR, 0, 0
+    bound, layer_room = 0 if tables.is_split else FAR, 0
     for table in range(tables.table_count):
         record, room = tables.records[table * TABLE_WORDS :], _room(tables, table, taken, paid)
         layer = layer_room if record[LAYERS] > 1 else 0
@@ -152,11 +172,10 @@ def _estimate_in_full(tables: Tables, candidate: int, taken: int) -> int:
                 tables, record, candidate, layer, room - tables.weights[table * count + due]
             )
             value = max(value, opened + fee(tables, table, due))
-        if tables.is_coupled:
-            value += tolls if table + 1 == tables.table_count else 0
-            tolls += record[TOLL] * room
-            layer_room = room if table == tables.layer_table else layer_room
-        bound = max(bound + value, -FAR) if tables.is_split else min(bound, value)
+        if _is_tolled(tables, table):
+            value += _refund(tables, taken, paid)
+        layer_room = room if table == tables.layer_table else layer_room
+        bound = max(bound + value, -FAR) if is_part(tables, table) else min(bound, value)
     return bound + (tables.hopes[paid] if paid >= 0 else 0)
 
 
@@ -182,3 +201,19 @@ def set_up_of(contents: Contents, item: int) -> tuple[int, int]:
     while layout.height_peaks[at] != peak:
         at += 1
     return layout.first_peak[mode] + peak, layout.heights[at]
+
+
+@compiled
+def weight_of(tables: Tables, candidate: int, gauge: int) -> int:
+    contents, layout, item = tables.contents, tables.contents.layout, tables.items[candidate]
+    if tables.headers[candidate] == candidate:
+        peak, top = set_up_of(contents, item)
+        for at in range(layout.first_effect[peak], layout.first_effect[peak + 1]):
+            if layout.effect_gauges[at] == gauge:
+                return layout.effects[at] * top
+        return 0
+    cell = contents.mode * (layout.item_count + 1) + item
+    for at in range(layout.first_weight[cell], layout.first_weight[cell + 1]):
+        if layout.weight_gauges[at] == gauge:
+            return layout.weights[at]
+    return 0
