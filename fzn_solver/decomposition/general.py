@@ -30,8 +30,11 @@ _REPAIRS = 12
 
 
 class Decomposition:
-    def __init__(self, team: Team, may_propose: bool) -> None:
-        self._team = team
+    def __init__(
+        self, team: Team, may_propose: bool, origins: dict[int, str] | None = None
+    ) -> None:
+        """`origins` says what the model has in place of bin variables that presolve made."""
+        self._team, self._origins = team, origins or {}
         self._may_propose = may_propose and team.options.heuristics
         self._random = Random(team.options.seed)
         self._refusals = 0
@@ -50,6 +53,9 @@ class Decomposition:
         team = self._team
         if (found := find_placements(team.model)) is None:
             return
+        placements = found[1]
+        for variable in placements.variables[:1]:
+            placements.origin = self._origins.get(variable, placements.origin)
         team.progress.sources.append(self._figures.copy)
         self._reader = reader = Reader(*found, team.progress)
         yield from reader.read(team.root_bounds()[: 4 * len(team.model.lower)])
@@ -66,12 +72,8 @@ class Decomposition:
         """Returns a finer description, if the model's refusals call for one."""
         team, options = self._team, self._team.options
         packer = Packer(description.problem, options.seed, options.bound in ("auto", "arcflow"))
-        steps, offered, debt, nodes = (
-            packer.steps(),
-            FAR,
-            0,
-            int(self._figures.get("packerNodes", 0)),
-        )
+        steps, offered, debt = packer.steps(), FAR, 0
+        nodes = int(self._figures.get("packerNodes", 0))
         while not team.is_over:
             packer.lower_ceiling(team.cost)
             work = next(steps, None)

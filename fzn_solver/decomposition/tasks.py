@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from fzn_solver.presolve.findings import PackingGroup, Presolved
+from fzn_solver.presolve.findings import MATRIX_ORIGIN, PackingGroup, Presolved
 from fzn_solver.search.team import HEAD_START, SLICE, Team
 
 _MOST_GROUPS = 2
@@ -15,7 +15,9 @@ def add_packing_tasks(team: Team, presolved: Presolved) -> None:
     may_propose = is_free or (team.model.objective is not None and team.options.heuristics)
     if groups := [group for group in presolved.groups if group.bins]:
         is_plain_enough = _add_group_tasks(team, groups, is_free, may_propose)
-        team.add_task(_decompose(team, may_propose, SLICE, is_plain_enough))
+        matrices = (each for each in presolved.packings if each.origin == MATRIX_ORIGIN)
+        origins = {item: MATRIX_ORIGIN for each in matrices for item in each.items}
+        team.add_task(_decompose(team, may_propose, SLICE, is_plain_enough, origins))
     else:
         team.add_task(_decompose(team, may_propose, HEAD_START, lambda: False))
 
@@ -37,7 +39,11 @@ def _add_group_tasks(
 
 
 def _decompose(
-    team: Team, may_propose: bool, delay: int, is_plain_enough: Callable[[], bool]
+    team: Team,
+    may_propose: bool,
+    delay: int,
+    is_plain_enough: Callable[[], bool],
+    origins: dict[int, str] | None = None,
 ) -> Iterator[int]:
     yield delay
     for _ in range(_PLAIN_TURNS):
@@ -45,4 +51,4 @@ def _decompose(
             yield SLICE
     from fzn_solver.decomposition.general import Decomposition
 
-    yield from Decomposition(team, may_propose).steps()
+    yield from Decomposition(team, may_propose, origins).steps()

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from fzn_solver.model.problem import Model
 from fzn_solver.native.types import Ints
 
+MATRIX_ORIGIN = "a 0/1 matrix"
+
 
 @dataclass
 class FoundPacking:

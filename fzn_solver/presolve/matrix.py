@@ -1,7 +1,7 @@
 """Finds packings that are written as a 0/1 matrix, and gives each item a bin variable."""
 
 from fzn_solver.model.problem import Model
-from fzn_solver.presolve.findings import FoundPacking
+from fzn_solver.presolve.findings import MATRIX_ORIGIN, FoundPacking
 from fzn_solver.presolve.reading import as_linear, is_boolean
 from fzn_solver.presolve.sums import Tests, find_families, take_families
 
@@ -31,7 +31,7 @@ def take_matrix_packings(model: Model) -> list[FoundPacking]:
         return []
     for cell, (item, number, _) in tests.items():
         model.add_constraint("int_eq_reif", item, model.constant(number), cell)
-    return take_families(model, families, "a 0/1 matrix", dropped=set(items))
+    return take_families(model, families, MATRIX_ORIGIN, dropped=set(items))
 
 
 def _choices(model: Model) -> dict[int, list[int]]:

@@ -20,7 +20,7 @@ from fzn_solver.packer.patterns.presences import Presences
 from fzn_solver.packer.patterns.relaxed import TOLERANCE, Relaxed
 from fzn_solver.packer.patterns.tallies import EVERY_COPY, Tally
 
-_LEAST_DISORDER = 0.5
+_LEAST_DISORDER = 0.1
 
 
 class Split(NamedTuple):
@@ -69,9 +69,10 @@ class Brancher:
 
     def splits(self, relaxed: Relaxed, presences: Presences, count: int) -> list[Split]:
         """The best few of each kind that is coarse enough. None if the solution is whole."""
-        if found := [*self._broken_order(relaxed)] or [*self._all_bins(relaxed)]:
+        if found := [*self._all_bins(relaxed)]:
             return found
         coarse = (
+            self._broken_order(relaxed, count),
             self._bins_by_mode(relaxed, count),
             _bins_by_group(relaxed, presences, count),
             self._items_taken(relaxed, count),
@@ -79,8 +80,8 @@ class Brancher:
         fine = self._items_by_class(relaxed, count), self._pairs(relaxed, count)
         return _in_turns(coarse) or _in_turns(fine) or list(self._bundles(relaxed))
 
-    def _broken_order(self, relaxed: Relaxed) -> Iterator[Split]:
-        """Whether the earlier item of the most broken precedence comes by some place."""
+    def _broken_order(self, relaxed: Relaxed, count: int) -> Iterator[Split]:
+        """Whether the earlier item of a broken precedence comes by some place."""
         problem, classes = self._instance.problem, self._instance.layout.classes
         if not problem.has_fixed_line:
             return
@@ -90,10 +91,11 @@ class Brancher:
         is_open = (relaxed.node.most[earlier] > 0) & (relaxed.node.most[later] > 0)
         ends = np.minimum(places[:, None] + gaps, places[-1])
         excesses = (arrived[ends, later] - arrived[:, earlier]) * is_open
-        place, arc = divmod(int(excesses.argmax()), len(gaps))
-        if excesses[place, arc] > _LEAST_DISORDER and not relaxed.is_short:
-            end = int(self._instance.first_modes[place + 1])
-            yield Split(Tally(0, end, ((int(earlier[arc]), EVERY_COPY),), 1), 0.5)
+        for arc in np.argsort(-excesses.max(axis=0), kind="stable")[:count].tolist():
+            place, item = int(excesses[:, arc].argmax()), int(earlier[arc])
+            if excesses[place, arc] > _LEAST_DISORDER and not relaxed.is_short:
+                end, share = int(self._instance.first_modes[place + 1]), arrived[place, item]
+                yield Split(Tally(0, end, ((item, EVERY_COPY),), 1), min(max(share, 0.2), 0.8))
 
     def _all_bins(self, relaxed: Relaxed) -> Iterator[Split]:
         if len(charged := np.flatnonzero(self._is_charged)):
