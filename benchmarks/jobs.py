@@ -64,11 +64,13 @@ def tokens() -> _Rows:
 
 
 def kinds() -> _Rows:
-    yield ["Job", "Pieces", "Proved", "Slowest s", "Peak MB", "Baseline: excess, slowest s"]
+    yield ["Job", "Pieces", "Proved", "Slowest s", "MB allocated", "Baseline: excess, slowest s"]
     for name, pieces, job in (
         ("One length", 10**6, {"capacity": 6000}),
         ("One length", 10**9, {"capacity": 6000}),
+        ("Three priced lengths, kerf", 10**3, {"bins": _STOCK, "kerf": 3}),
         ("Three priced lengths, kerf", 10**6, {"bins": _STOCK, "kerf": 3}),
+        ("Three lengths, least waste", 10**6, {"bins": [each.size for each in _STOCK], "kerf": 3}),
     ):
         times, proved, excesses, rivals = [], 0, [], []
         for seed in range(10):

@@ -30,7 +30,7 @@ class Clock:
 
     def deadline(self) -> float:
         """For a search that starts now. Listing many items takes about as long as reading them."""
-        return self._start + self._limit - min(time.monotonic() - self._start, self._limit / 4)
+        return self._start + self._limit - min(time.monotonic() - self._start, self._limit / 2)
 
 
 def _workers(executor: Any) -> Workers | None:
