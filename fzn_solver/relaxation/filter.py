@@ -9,6 +9,7 @@ from fzn_solver.engine.propagation import schedule
 from fzn_solver.engine.state import LAST, Engine
 from fzn_solver.linear.sparse.dual import CUT_OFF, INFEASIBLE, OPTIMAL, UNFINISHED, solve_dual
 from fzn_solver.native.functions import compiled, entry, inline
+from fzn_solver.relaxation.bases import keep_basis, restore_basis
 from fzn_solver.relaxation.pool import drop_idle_rows, forget_cuts, use_violated_rows
 from fzn_solver.relaxation.proofs import explain_proof, prune_by_duals
 from fzn_solver.relaxation.state import Relaxation, read_point
@@ -68,6 +69,7 @@ def _solve(lp: Relaxation, cutoff: float) -> None:
         if lp.status != OPTIMAL or not lp.next_check <= program.work < limit or not _add_rows(lp):
             break
         lp.status = solve_dual(program, cutoff, limit - program.work)
+    lp.distance += program.pivots - pivots
 
 
 @entry
@@ -75,6 +77,7 @@ def solve_root(lp: Relaxation, work: int) -> int:
     """Works towards a solution that breaks no row of the pool. It prunes nothing."""
     program = lp.program
     limit = program.work + work
+    restore_basis(lp)
     while program.work < limit:
         lp.status = solve_dual(program, NO_CUTOFF, limit - program.work)
         if lp.status != OPTIMAL or not _add_rows(lp):
@@ -97,7 +100,8 @@ def _may_fix(lp: Relaxation, gap: float) -> bool:
 @compiled
 def _prune(engine: Engine, lp: Relaxation) -> bool:
     copy_bounds(engine, lp)
-    cutoff = cutoff_of(engine, lp)
+    restore_basis(lp)
+    cutoff, distance = cutoff_of(engine, lp), lp.distance
     _solve(lp, cutoff)
     if lp.status == CUT_OFF:
         if not prune_by_duals(engine, lp, False):
@@ -105,6 +109,8 @@ def _prune(engine: Engine, lp: Relaxation) -> bool:
         _solve(lp, NO_CUTOFF)
     if lp.status == INFEASIBLE:
         return prune_by_duals(engine, lp, True)
+    if lp.distance > distance or engine.level == 0:
+        keep_basis(engine, lp)
     gap = cutoff - lp.program.objective
     is_worthwhile = engine.level <= engine.base_level or gap < 0 or _may_fix(lp, gap)
     return not is_worthwhile or prune_by_duals(engine, lp, False)

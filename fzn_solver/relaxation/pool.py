@@ -21,7 +21,7 @@ def measure_row(lp: Relaxation, row: int) -> None:
 
 
 @compiled
-def _use_row(lp: Relaxation, row: int) -> bool:
+def use_row(lp: Relaxation, row: int) -> bool:
     program, start, end = lp.program, lp.starts[row], lp.starts[row + 1]
     if not has_room(program, end - start):
         return False
@@ -43,7 +43,7 @@ def load_rows(lp: Relaxation) -> None:
     for row in range(lp.row_count):
         measure_row(lp, row)
         if lp.is_equation[row]:
-            _use_row(lp, row)
+            use_row(lp, row)
 
 
 @compiled
@@ -60,7 +60,7 @@ def use_violated_rows(lp: Relaxation) -> int:
         worst = max(worst / 2 if worst > 0.01 else 0.0, _LEAST_VIOLATION)
         for row in range(1, lp.row_count):
             if lp.violations[row] > worst and lp.row_units[row] == 0 and added < most:
-                added += _use_row(lp, row)
+                added += use_row(lp, row)
     return added
 
 

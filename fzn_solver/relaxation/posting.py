@@ -23,6 +23,7 @@ _MOST_USED_ROWS = 20_000
 _WIDEST = 1000  # A wider column is scaled to this width.
 _PERTURBATION = 2e-7
 _PROOF_TERMS = 1_000_000
+_BASIS_WORDS = 1 << 19
 _NODE_WORK = 20_000_000
 
 
@@ -88,6 +89,9 @@ def new_relaxation(matrix: Matrix) -> Relaxation:
         support=zeros(count + 1),
         proofs=zeros(WORDS_BY_COLUMN * count * min(max(_PROOF_TERMS // count, 4), 200)),
         proofs_size=zeros(1),
+        bases=zeros(_BASIS_WORDS),
+        basis_weights=np.zeros(_BASIS_WORDS),
+        last_basis=zeros(1),
         buckets=zeros(64),
     )
     for name in ("magnitudes", "norms", "row_units", "violations"):

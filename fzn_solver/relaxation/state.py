@@ -57,6 +57,11 @@ class Relaxation(Struct):
     proofs_size: Ints  # One word, restored on backtracking.
     buckets: Ints
 
+    bases: Ints  # See `bases`.
+    basis_weights: Floats
+    last_basis: Ints  # One word, restored on backtracking.
+    distance: int  # The pivots made at nodes, but for trials.
+
     solves: int
     failures: int
     prunings: int

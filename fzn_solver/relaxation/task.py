@@ -13,7 +13,7 @@ from fzn_solver.search.shares import Share
 from fzn_solver.search.team import SLICE, Team
 
 # Shares of time, beside 1 for each general search.
-_USEFUL_SHARE = 6.0  # The relaxation finds half the failures.
+_USEFUL_SHARE = 8.0  # The relaxation finds a third of the failures.
 _TRAILING_SHARE = 0.15  # The same, but another task has a far better bound.
 _WORTHY_SHARE = 1.0  # From here on, HiGHS joins in.
 _DIVE_FAILURES = 10
@@ -51,7 +51,7 @@ class _Search:
     def _judge(self) -> None:
         """A search that prunes by the relaxation gains, though no bound moves until it ends."""
         team, tree = self._team, self._tree
-        usefulness = min(2 * tree.lp.failures / (tree.searcher.search.failures + 10), 1) ** 2
+        usefulness = min(3 * tree.lp.failures / (tree.searcher.search.failures + 10), 1) ** 2
         is_leading = team.cost - tree.bound - 1 <= 2 * (team.cost - team.floor)
         earned = usefulness * (_USEFUL_SHARE if is_leading else _TRAILING_SHARE)
         self._share.least = max(earned, self._least_share)

@@ -129,7 +129,8 @@ class Tree:
             if not (yield from self.solve_root()) or not found:
                 break
             bounds.append(self.bound)
-            if len(bounds) > 3 and bounds[-1] - bounds[-4] <= _LEAST_PROGRESS * self._gap():
+            recent = bounds[-4:]
+            if recent[-1] - recent[0] <= _LEAST_PROGRESS * self._gap() * (len(recent) - 1) ** 2 / 9:
                 break
         growth = max(self._size() / size - 1, 0)
         self._has_cuts |= self.bound - bounds[0] > _LEAST_GAIN * self._gap() * growth**0.5
