@@ -11,7 +11,7 @@ from fzn_solver.relaxation.functions import FUNCTIONS
 from fzn_solver.relaxation.global_rows import GLOBALS
 
 _MOST_TERMS = 600_000
-_CONSTRAINT_WORK, _TERM_WORK = 6000, 900
+_CONSTRAINT_WORK, _TERM_WORK = 4000, 2000
 _BATCH_WORK = 3_000_000
 _MOST_GRID_CELLS = 4000
 

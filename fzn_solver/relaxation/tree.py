@@ -47,6 +47,8 @@ class Tree:
         form, count = matrix.form, matrix.form.model_count
         self._heads = np.concatenate([4 * np.arange(count), 4 * np.arange(count) + 1])
         self._shared = np.concatenate([ints(form.lower[:count]), -ints(form.upper[:count])])
+        searcher.impose_at_root([])
+        self.propagated_bound = searcher.root_cost()  # Without the relaxation or the team.
         lp.is_enabled = self._impose(self._facts(self._shared > searcher.engine.root[self._heads]))
         team.progress.sources.append(self._statistics)
 

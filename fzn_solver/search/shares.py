@@ -15,7 +15,8 @@ class Share:
     def __init__(self, team: Team, least: float, most: float, trial: float, patience: int) -> None:
         """A task gets the `trial` share for `patience` work, whatever it gains."""
         self._team = team
-        self.least, self._most, self._trial, self._patience = least, most, trial, patience
+        self.least, self.trial = least, trial
+        self._most, self._patience = most, patience
         self.spent = 0
         self._gain = 0.0
 
@@ -24,7 +25,7 @@ class Share:
         self.spent += work
         # Gains fade over about a third of the time spent so far.
         self._gain /= 1 + 3 * work / (self.spent + self._patience)
-        trial = self._trial * min(self._patience / (self.spent + 1), 1) ** 4
+        trial = self.trial * min(self._patience / (self.spent + 1), 1) ** 4
         earned = _GAIN_SHARE * self._gain * max(_YOUTH / (self.spent + self._patience), 1)
         return int(work / min(max(earned, trial, self.least), self._most))
 

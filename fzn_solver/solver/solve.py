@@ -9,7 +9,6 @@ from fzn_solver.presolve.findings import Presolved
 from fzn_solver.presolve.pipeline import presolve
 from fzn_solver.search.complete import annotated_search, free_search
 from fzn_solver.search.progress import Progress, Status
-from fzn_solver.search.shares import Share
 from fzn_solver.search.team import HEAD_START, SLICE, Team
 
 
@@ -40,24 +39,17 @@ def _improve(team: Team, presolved: Presolved, is_free: bool, variant: int) -> I
 
 
 def _relax(team: Team) -> Iterator[int]:
-    """Its start is paid for ahead, as is that of the cores, so a short solve loses nothing."""
-    yield HEAD_START
-    setup = 10 * SLICE + 2 * team.engine_work
-    share = Share(team, least=0.05, most=8.0, trial=1.0, patience=60 * SLICE + 3 * setup)
-    yield share.charge(setup)
+    yield 3 * HEAD_START
     from fzn_solver.relaxation.task import relax
 
-    yield from relax(team, share)
+    yield from relax(team)
 
 
 def _search_by_cores(team: Team) -> Iterator[int]:
-    yield HEAD_START
-    setup = 5 * SLICE + team.engine_work
-    share = Share(team, least=0.03, most=4.0, trial=0.25, patience=25 * SLICE + setup)
-    yield share.charge(setup)
+    yield 3 * HEAD_START
     from fzn_solver.search.cores.task import search_by_cores
 
-    yield from search_by_cores(team, share)
+    yield from search_by_cores(team)
 
 
 def _add_search_tasks(team: Team, presolved: Presolved) -> None:

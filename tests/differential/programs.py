@@ -10,7 +10,6 @@ import numpy as np
 from fzn_solver.relaxation import neighbourhoods, task, tree
 from fzn_solver.relaxation.highs import Outcome
 from fzn_solver.search.cores import task as cores
-from fzn_solver.search.shares import Share
 from fzn_solver.search.team import Team
 from tests.differential.draft import Draft
 from tests.differential.mixing import add_constraints, define_sum
@@ -111,7 +110,6 @@ def leading(leader, seed, is_lied_to=False):
     with ExitStack() as stack:
         for owner, name, value in (
             (Team, "add_task", add_in_order),
-            (Share, "charge", lambda _, work: work),
             (cores, "_FEWEST_TERMS", 1),
             (task, "_DIVE_FAILURES", seed % 2),
             (task, "_FIRST_RUN", 2),
