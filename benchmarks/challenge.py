@@ -114,15 +114,38 @@ def cell(row: Row) -> str:
     return str("sat" if row["objective"] is None else row["objective"]) + "\\*" * row["proved"]
 
 
-def report(table: dict[str, dict[str, Row]], names: list[str]) -> None:
-    print(f"| Instance | {' | '.join(names)} |\n|{'---|' * (len(names) + 1)}")
+def published_bests(folder: Path) -> dict[str, int]:
+    """By data file, the best objective of any entrant in each `YEAR/results.json`."""
+    bests = {}
+    for year in {model.partition("/")[0] for model in PACKING_MODELS}:
+        if (path := folder / year / "results.json").exists():
+            results = json.loads(path.read_text())["results"]
+            for kind, numbers in zip(results["kind"], results["instances"], strict=True):
+                for number in numbers:
+                    values = [row[number] for row in results["objectives"]]
+                    if values := [value for value in values if isinstance(value, int)]:
+                        bests[results["benchmarks"][number]] = (max if kind == "MAX" else min)(
+                            values
+                        )
+    return bests
+
+
+def report(table: dict[str, dict[str, Row]], names: list[str], bests: dict[str, int]) -> None:
+    print(f"| Instance | Published | {' | '.join(names)} |\n|{'---|' * (len(names) + 2)}")
+    known = {instance: bests.get(instance.partition("/")[2]) for instance in table}
     for instance, rows in table.items():
-        print(f"| {instance} | {' | '.join(cell(rows[name]) for name in names)} |")
+        cells = ["" if known[instance] is None else str(known[instance])]
+        print(f"| {instance} | {' | '.join(cells + [cell(rows[name]) for name in names])} |")
     for name in names:
         rivals = ["stow"] if name == "stow-p2" else [each for each in names if "stow" not in each]
         counts = dict.fromkeys(["solved", "proved", "errors", "wrong", "as good", "better"], 0)
-        for rows in table.values():
+        counts["reach the published value"] = 0
+        for instance, rows in table.items():
             row = rows[name]
+            if known[instance] is not None and row["solved"]:
+                published = quality({**row, "objective": known[instance]})
+                counts["reach the published value"] += quality(row) >= published
+                counts["wrong"] += row["proved"] and quality(row) < published
             rival = max((quality(rows[each]) for each in rivals if each in rows), default=0)
             is_beaten = quality(row) < max(map(quality, rows.values()))
             counts["solved"] += row["solved"]
@@ -146,6 +169,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("checkout", type=Path, help="a checkout of MiniZinc/mzn-challenge")
     parser.add_argument("--suite", choices=["packing", "general"], default="packing")
+    parser.add_argument("--published", type=Path, help="public/challenge of MiniZinc's web site")
     add_solver_arguments(parser, list(SOLVERS))
     add_common_arguments(parser, "challenge")
     arguments = parser.parse_args()
@@ -161,7 +185,11 @@ def main() -> None:
     }
     if log.is_paused:
         sys.exit("paused: run again to resume")
-    report(table, arguments.solvers)
+    report(
+        table,
+        arguments.solvers,
+        published_bests(arguments.published) if arguments.published else {},
+    )
 
 
 if __name__ == "__main__":
