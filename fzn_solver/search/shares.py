@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from fzn_solver.native.intrinsics import INFINITY
 from fzn_solver.search.team import Team
 
-_GAIN_SHARE = 30  # Closing a thirtieth of the gap earns as much time as one general search.
+_FAIR_GAIN = 0.15  # Closing this much of the gap earns as much time as one general search.
 _YOUTH = 1_000_000_000  # Within this much work, the same gain earns more for being quicker.
 
 
@@ -26,7 +26,7 @@ class Share:
         # Gains fade over about a third of the time spent so far.
         self._gain /= 1 + 3 * work / (self.spent + self._patience)
         trial = self.trial * min(self._patience / (self.spent + 1), 1) ** 4
-        earned = _GAIN_SHARE * self._gain * max(_YOUTH / (self.spent + self._patience), 1)
+        earned = (self._gain * max(_YOUTH / (self.spent + self._patience), 1) / _FAIR_GAIN) ** 2
         return int(work / min(max(earned, trial, self.least), self._most))
 
     def metered(self, steps: Iterator[int]) -> Iterator[int]:
