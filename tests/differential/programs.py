@@ -9,6 +9,7 @@ import numpy as np
 
 from fzn_solver.relaxation import neighbourhoods, task, tree
 from fzn_solver.relaxation.highs import Outcome
+from fzn_solver.search import cost_cuts
 from fzn_solver.search.cores import task as cores
 from fzn_solver.search.team import Team
 from tests.differential.draft import Draft
@@ -23,10 +24,10 @@ def add_rows(draft, count, largest, signs):
     rng, pool = draft.rng, draft.pools[False]
     for _ in range(count):
         variables = rng.sample(pool, rng.randint((len(pool) + 1) // 2, len(pool)))
-        size = rng.choice([1, 9, largest, largest])
+        size = rng.choice([1, 9, largest, largest, largest])
         factors = [rng.choice(signs) * rng.randint(1, size) for _ in variables]
         total = dot(factors, [draft.planted[x] for x in variables])
-        if size < 10 and draft.chance(0.15):
+        if size < 10 and draft.chance(0.1):
             draft.post("int_lin_eq", factors, variables, total)
         else:
             draft.post("int_lin_le", factors, variables, total + rng.randrange(size))
@@ -38,14 +39,14 @@ def program_draft(seed, is_large=False):
     draft = Draft(rng, None if is_large else 5000)
     largest = 10 ** rng.choice([1, 1, 2, 2, 3, 6, 9, 12, 14, 15])
     for _ in range(rng.randint(14, 22) if is_large else 12):
-        low, width = rng.choice([0, 0, 0, 1, -2]), rng.choice([2, 2, 2, 3, 5])
+        low, width = rng.choice([0, 0, 0, 1, -2]), rng.choice([2, 2, 2, 2, 3, 4])
         if draft.has_room(width):
             draft.new_variable(range(low, low + width), low + rng.randrange(width))
     # Where all signs agree, the rows hold the objective back, as in a knapsack or a covering.
-    signs = rng.choice([[1], [1], [-1], [1, -1]])
-    add_rows(draft, rng.randint(3, 8), largest, signs)
+    signs = rng.choice([[1], [1], [-1], [-1], [1, -1]])
+    add_rows(draft, rng.randint(4, 12), largest, signs)
     variables = list(draft.pools[False])
-    add_constraints(draft, rng.choice([0, 0, 2, 4, 8]))
+    add_constraints(draft, rng.choice([0, 0, 0, 2, 6]))
     model = draft.model
     variables += [
         x for x in draft.pools[False][len(variables) :] if max(-model.lower[x], model.upper[x]) < 99
@@ -110,6 +111,8 @@ def leading(leader, seed, is_lied_to=False):
     with ExitStack() as stack:
         for owner, name, value in (
             (Team, "add_task", add_in_order),
+            (tree, "_PROPOSAL_FAILURES", 0),
+            (cost_cuts, "_MOST_CUTS", 0),
             (cores, "_FEWEST_TERMS", 1),
             (task, "_DIVE_FAILURES", seed % 2),
             (task, "_FIRST_RUN", 2),

@@ -27,6 +27,7 @@ from tests.differential.twists.judging import Judge, as_if_large
 from tests.differential.writing import flatzinc_text, output_variables
 
 _SMALL_SECONDS = 5  # Only a solver that is stuck needs this long.
+_PROGRAM_SECONDS = 0.3
 _FLAG_SETS = 4
 _LEADING_TURNS = 100
 _REFUSAL = re.compile("the limit is|beyond 64 bits")
@@ -147,8 +148,8 @@ def bound_trial(seed):
         return _against_brute_force(draft, turns, free_search=True, all_solutions=False)
     draft = program_draft(seed, is_large=True)
     trial, options = Trial(flatzinc_text(draft)), Options(free_search=True, seed=seed)
-    answer = trial.solve(draft, options, _SMALL_SECONDS, turns)
-    plain = trial.solve(draft, options, _SMALL_SECONDS / 10, leading("free_search", seed))
+    answer = trial.solve(draft, options, _PROGRAM_SECONDS, turns)
+    plain = trial.solve(draft, options, _PROGRAM_SECONDS, leading("free_search", seed))
     for one, other in ((answer, plain), (plain, answer)) if answer and plain else ():
         trial.judge(draft, options, one, other)
     return trial
