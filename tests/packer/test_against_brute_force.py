@@ -7,7 +7,7 @@ import pytest
 from fzn_solver.packer import packer as packer_module
 from fzn_solver.packer.layout import FAR
 from fzn_solver.packer.packer import Packer
-from fzn_solver.packer.patterns import pricing
+from fzn_solver.packer.patterns import candidates
 from fzn_solver.packer.patterns.tables import new_tables
 from fzn_solver.packer.problem import cost_of, least_limits
 from tests.harness import seeds
@@ -50,7 +50,7 @@ def coupled_tables(contents):
 @pytest.fixture(params=["with heuristics", "the tree alone"])
 def methods(request, monkeypatch):
     if request.param == "the tree alone":
-        monkeypatch.setattr(pricing, "new_tables", coupled_tables)
+        monkeypatch.setattr(candidates, "new_tables", coupled_tables)
         monkeypatch.setattr(packer_module, "MOST_PIECES", -1)
         monkeypatch.setattr(packer_module.ExactSearch, "_dive", lambda *_: iter([1]))
         monkeypatch.setattr(packer_module.Packer, "_pool", lambda _: iter(()))

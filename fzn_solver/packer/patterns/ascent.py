@@ -6,9 +6,10 @@ Where most bins are unlike the others, column generation from poor prices takes 
 from fzn_solver.native.functions import compiled, entry
 from fzn_solver.native.types import Floats, Struct
 from fzn_solver.packer.layout import FAR
+from fzn_solver.packer.patterns.candidates import NO_PATTERN
 from fzn_solver.packer.patterns.columns import draft_column, has_room, keep_draft
 from fzn_solver.packer.patterns.generation import Generation, class_part, scale_prices
-from fzn_solver.packer.patterns.pricing import NO_PATTERN, price
+from fzn_solver.packer.patterns.pricing import price
 
 _BLEND = 0.15
 _PATIENCE = 6

@@ -9,8 +9,9 @@ from fzn_solver.linear.simplex import OPTIMAL, PAUSED, solve
 from fzn_solver.native.functions import compiled, entry
 from fzn_solver.native.types import Floats, Ints, Struct
 from fzn_solver.packer.layout import FAR
+from fzn_solver.packer.patterns.candidates import NO_PATTERN, Pricing, ceiling_with, prepare
 from fzn_solver.packer.patterns.columns import Columns, draft_column, has_room, keep_draft
-from fzn_solver.packer.patterns.pricing import NO_PATTERN, Pricing, ceiling_with, prepare, price
+from fzn_solver.packer.patterns.pricing import price
 
 # Why generation returns. STALLED: pricing ran out of steps with nothing to show.
 SOLVED, PRUNED, UNFINISHED, CROWDED, STALLED, BROKEN = range(6)

@@ -15,6 +15,7 @@ from fzn_solver.packer.layout import FAR
 from fzn_solver.packer.node import Narrower, Node, Scope
 from fzn_solver.packer.patterns import generation as outcomes
 from fzn_solver.packer.patterns.ascent import Ascent, ascend
+from fzn_solver.packer.patterns.candidates import new_pricing
 from fzn_solver.packer.patterns.columns import Columns, add_column, rewrite_columns
 from fzn_solver.packer.patterns.generation import (
     Generation,
@@ -24,7 +25,6 @@ from fzn_solver.packer.patterns.generation import (
 )
 from fzn_solver.packer.patterns.magnitudes import bin_count, item_shares, row_reaches, usual_cost
 from fzn_solver.packer.patterns.presences import Presences
-from fzn_solver.packer.patterns.pricing import new_pricing
 from fzn_solver.packer.patterns.relaxed import TOLERANCE, Relaxed, read_solution
 from fzn_solver.packer.patterns.snapshots import Snapshot
 from fzn_solver.packer.patterns.tables import SHIFT
@@ -325,7 +325,7 @@ class Master:
             self._start_afresh()
             return outcome
         elif (
-            outcome in (outcomes.SOLVED, outcomes.STALLED)
+            outcome == outcomes.SOLVED
             and self._shortage() > TOLERANCE
             and self._severity < _MOST_PENALTY
         ):
