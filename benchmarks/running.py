@@ -27,7 +27,7 @@ class Run:
     errors: list[str] = field(default_factory=list)
     seconds: float = 0.0  # Wall time, flattening included.
     first_solution_seconds: float | None = None
-    cpu_seconds: float = 0.0  # Of the processes that ended by themselves.
+    cpu_seconds: float = 0.0
     peak_megabytes: float = 0.0  # Of the largest process, MiniZinc or the solver.
 
     @property
@@ -87,11 +87,12 @@ def run_minizinc(
         raise
     finally:
         watchdog.cancel()
+        was_cut_off = is_over.is_set()
         is_over.set()
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(status)
     run.seconds = time.perf_counter() - start
-    run.cpu_seconds = usage.ru_utime + usage.ru_stime
+    run.cpu_seconds = seconds if was_cut_off else usage.ru_utime + usage.ru_stime
     run.peak_megabytes = usage.ru_maxrss / (1 << 20 if sys.platform == "darwin" else 1 << 10)
     return run
 

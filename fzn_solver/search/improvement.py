@@ -211,4 +211,6 @@ def improve(team: Team, groupings: list[Grouping], is_free: bool, variant: int) 
                 fruitful, record = spent, walk.cost
             # Once its own gains dry up, most of the time goes to the other searches.
             hope = ((fruitful + 100 * SLICE) / spent) ** 2
-            yield int(work / min(max(_MOST_SHARE * hope, _LEAST_SHARE), _MOST_SHARE))
+            share = min(max(_MOST_SHARE * hope, _LEAST_SHARE), _MOST_SHARE)
+            is_in_long_descent = fruitful > max(0.95 * spent, 100 * SLICE)
+            yield int(work / share / (2 if is_in_long_descent else 1))

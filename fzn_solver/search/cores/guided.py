@@ -7,10 +7,10 @@ terms are assumed first, and new terms wait until the others can be met, which g
 from collections.abc import Generator, Iterator
 
 from fzn_solver.engine.builder import Builder
+from fzn_solver.native.intrinsics import INFINITY
 from fzn_solver.native.types import ints, zeros
 from fzn_solver.search.cores.assumptions import Assumptions, choose_assumption
 from fzn_solver.search.cores.sums import add_sum, post_sums
-from fzn_solver.search.progress import Statistics
 from fzn_solver.search.searcher import Brancher
 from fzn_solver.search.state import EXHAUSTED, OUT_OF_CONFLICTS, OVERFLOWED, PAUSED, SOLUTION
 from fzn_solver.search.team import Team
@@ -35,8 +35,8 @@ class CoreSearch:
         self._assumptions = Assumptions(cursor=zeros(1), core=zeros(len(weights) + most + 1))
         brancher = Brancher(choose_assumption, self._assumptions)
         self._branching = searcher.branching(brancher=brancher, learning=True)
-        self._figures: Statistics = {"cores": 0}
-        team.progress.sources.append(self._figures.copy)
+        self.bound, self.cores = -INFINITY, 0
+        team.progress.sources.append(lambda: {"cores": self.cores})
 
     def _impose(self, facts: list[tuple[int, int]]) -> bool:
         """Returns to the root. False if the search is over."""
@@ -53,9 +53,9 @@ class CoreSearch:
         handles = ints(list(self._weights))
         lows, highs = engine.root[handles].tolist(), (-engine.root[handles ^ 1]).tolist()
         rows = list(zip(self._weights.items(), lows, highs, strict=True))
-        bound = self._constant + sum(weight * low for (_, weight), low, _ in rows)
-        team.raise_floor(max(bound, self._searcher.root_cost()))
-        gap = team.cost - 1 - bound
+        self.bound = self._constant + sum(weight * low for (_, weight), low, _ in rows)
+        team.raise_floor(max(self.bound, self._searcher.root_cost()))
+        gap = team.cost - 1 - self.bound
         caps = [(x ^ 1, -low - gap // w) for (x, w), low, high in rows if w * (high - low) > gap]
         return not team.is_over and (team.best is None or self._impose(caps))
 
@@ -95,7 +95,7 @@ class CoreSearch:
     def _relax(self, core: list[int], limits: dict[int, int]) -> int | None:
         """Returns the term that now bears the core's cost; None if there is no room for it."""
         engine, weights = self._searcher.engine, self._weights
-        self._figures["cores"] = int(self._figures["cores"]) + 1
+        self.cores += 1
         if not self._impose([]):
             return None
         if risen := [x for x in core if engine.root[x] > limits[x]]:
