@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from fzn_solver.engine import state
+from fzn_solver.engine.cycles import cut_cycle
 from fzn_solver.engine.gaps import GAP_WORDS
 from fzn_solver.engine.growth import GROWABLE, attach_growth
 from fzn_solver.engine.pages import PAGE_WORDS
@@ -38,12 +39,18 @@ class Propagator(NamedTuple):
         counts through the subscriptions in the order of `Builder.add`'s parameters. It may
         `store`, but not change a domain. It may be called before the first run of the filter,
         which is the first to see the final root domains and so should set up the state.
+    trace(engine, data, head, detail) -> int
+        Lets `cycles` see through a bound that the filter set. It names the conditions of the rule
+        with `because`, from the present domains, and the bounds read with `follows`. It returns
+        w if w * head is at least their weighted sum plus a constant, LEAST if the head is at
+        least the least of them, and else names nothing and returns NO_RULE.
     """
 
     filter: Callable[..., bool]
     explain: Callable[..., None] | None = None
     notice: Callable[..., bool] | None = None
     priority: int = CHEAP
+    trace: Callable[..., int] | None = None
 
 
 def literal_fact(literal: int) -> tuple[int, int]:
@@ -155,6 +162,7 @@ class Builder:
         if (lower > upper).any():
             return None
         engine = Engine(stop=stop, watch_lists_size=1, pages_size=PAGE_WORDS)
+        engine.cycle_cutter = function_address(cut_cycle)
         for name in GROWABLE:
             setattr(engine, name, np.zeros(1024, Engine._fields[name].element))
         _lay_out_domains(engine, lower, upper)
@@ -172,10 +180,15 @@ class Builder:
         data = ints(self._data)
         self.held.append(data)
         kinds, starts, lengths, scope_ends = ints(self._records).reshape(-1, 4).T
-        by_kind = ints([(*map(function_address, kind[:3]), kind.priority) for kind in self._kinds])
+        by_kind = ints(
+            [
+                (*map(function_address, (*kind[:3], kind.trace)), kind.priority)
+                for kind in self._kinds
+            ]
+        )
         records = np.zeros((len(kinds), state.PROPAGATOR_WORDS), np.int64)
-        columns = [state.FILTER, state.EXPLAIN, state.NOTICE, state.PRIORITY]
-        records[:, columns] = by_kind.reshape(-1, 4)[kinds]
+        columns = [state.FILTER, state.EXPLAIN, state.NOTICE, state.TRACE, state.PRIORITY]
+        records[:, columns] = by_kind.reshape(-1, len(columns))[kinds]
         records[:, state.DATA] = np.where(lengths < 0, starts, data.ctypes.data + 8 * starts)
         records[:, state.DATA_LENGTH] = np.maximum(lengths, 0)
         records[:, state.SCOPE_END] = scope_ends

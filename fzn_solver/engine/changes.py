@@ -22,6 +22,7 @@ from fzn_solver.engine.state import (
     NEWEST_PAGE,
     NO_BITS,
     NOWHERE,
+    PAST_HOLES,
     RETIRED,
     STATUS,
     Engine,
@@ -73,6 +74,8 @@ def _raise_bound(engine: Engine, x: int, value: int, cause: int, detail: int) ->
         if value > lower(engine, x):
             record_bound(engine, x, value, cause, detail)
         cause = HOLES
+    elif reached != value:
+        detail = PAST_HOLES
     record_bound(engine, x, reached, cause, detail)
     return True
 
@@ -101,7 +104,7 @@ def _remove_present(engine: Engine, x: int, value: int, detail: int) -> bool:
         return True
     side = x if value == lower(engine, x) else x ^ 1
     if not engine.learning:
-        return _raise_bound(engine, side, lower(engine, side) + 1, engine.cause, detail)
+        return _raise_bound(engine, side, lower(engine, side) + 1, engine.cause, PAST_HOLES)
     record_hole(engine, x, value, engine.cause, detail)
     return _raise_bound(engine, side, lower(engine, side), HOLES, 0)
 

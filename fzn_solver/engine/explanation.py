@@ -8,6 +8,7 @@ from fzn_solver.engine.state import (
     ASSIGNMENT,
     CAUSE,
     CLAUSE,
+    CYCLE,
     DATA,
     DATA_LENGTH,
     DETAIL,
@@ -94,5 +95,8 @@ def explain_conflict(engine: Engine) -> None:
         _because_cause(engine, cause, engine.conflict_detail, head, value)
     elif cause == ALL_DECISIONS:
         because_decisions(engine, engine.level)
+    elif cause == CYCLE:
+        for index in range(0, engine.cycle_size, 2):
+            because(engine, engine.cycle[index], engine.cycle[index + 1])
     if head != FAILURE:
         because(engine, head ^ 1, opposite_value(head, value))

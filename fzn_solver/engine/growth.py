@@ -24,6 +24,8 @@ GROWABLE = (
     "nogood",
     "page_buckets",
     "page_positions",
+    "strides",
+    "cycle",
 )
 _LONGEST = (1 << 31) - 1  # Offsets into these arrays are stored in 32 bits.
 _CALLBACK = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64, ctypes.c_int64)

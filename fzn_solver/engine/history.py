@@ -94,6 +94,12 @@ def because_true(engine: Engine, literal: int) -> None:
     because(engine, literal, literal_value(literal))
 
 
+@inline
+def follows(engine: Engine, x: int, weight: int) -> None:
+    """For a trace: names a lower bound that the rule reads."""
+    because(engine, ~x, weight)
+
+
 @compiled
 def because_lower(engine: Engine, x: int) -> None:
     because(engine, x, past_lower(engine, x))

@@ -27,6 +27,7 @@ from fzn_solver.engine.state import (
     GIVEN,
     HEAD,
     IDLE,
+    LINK,
     NEXT,
     NOTICE,
     NOWHERE,
@@ -54,6 +55,9 @@ from fzn_solver.native.types import Ints
 
 CONFLICT, FIXPOINT, HALTED = range(3)
 _CREEP_LIMIT = ENTRY_WORDS << 18
+_RUNS_BETWEEN_LOOKS = 64  # For a bound that keeps rising.
+_FEWEST_LAPS = 4
+_MOST_LAPS = 256
 
 
 @inline
@@ -123,10 +127,29 @@ def _process_entry(engine: Engine, position: int) -> bool:
     )
 
 
+@compiled
+def _start_of_laps(engine: Engine, since: int, laps: int) -> int:
+    """Where the last changes of the newest bound begin, or NOWHERE if it has had few."""
+    position = engine.trail_size - ENTRY_WORDS
+    if position < since or engine.trail[position + HEAD] & 2:
+        return NOWHERE
+    count = 0
+    while count < laps and engine.trail[position + LINK] >= since:
+        position = engine.trail[position + LINK]
+        count += 1
+    return position + ENTRY_WORDS if count >= _FEWEST_LAPS else NOWHERE
+
+
 @entry
 def propagate(engine: Engine) -> int:
     start = level_start(engine, engine.level)
     allowance = _CREEP_LIMIT + ENTRY_WORDS * len(engine.domains)
+    since, laps = engine.trail_size, _FEWEST_LAPS
+    # The root keeps its trail only once it has run for so long that a cycle is likely.
+    first_look = engine.propagations + _RUNS_BETWEEN_LOOKS
+    if engine.level == 0:
+        first_look += 2 * len(engine.propagators) // PROPAGATOR_WORDS
+    next_look = first_look
     while True:
         while engine.processed < engine.trail_size:
             position = engine.processed
@@ -135,15 +158,29 @@ def propagate(engine: Engine) -> int:
             if not _process_entry(engine, position):
                 return CONFLICT
         if engine.level == 0:
-            forget_root_entries(engine)
+            if engine.propagations < first_look or engine.trail_size > allowance:
+                forget_root_entries(engine)
+                since = 0
         elif engine.trail_size > start + allowance + 2 * engine.longest_level:
             compact_level(engine)
             engine.longest_level = max(engine.longest_level, engine.trail_size - start)
-        if read_shared(engine.stop, 0):
-            return HALTED
-        propagator = _dequeue(engine)
+            since = engine.trail_size
+        if engine.propagations >= next_look:
+            next_look = engine.propagations + _RUNS_BETWEEN_LOOKS
+            is_due = engine.work >= engine.next_cycle_search
+            position = _start_of_laps(engine, since, laps) if is_due else NOWHERE
+            if position != NOWHERE:
+                if not call_address(engine.cycle_cutter, engine, position):
+                    return CONFLICT
+                # Rounding can make a period of many laps, and a leap spoils those before it.
+                laps = 2 * laps if laps < _MOST_LAPS else _FEWEST_LAPS
+                continue
+        is_halted = read_shared(engine.stop, 0) != 0
+        propagator = NOWHERE if is_halted else _dequeue(engine)
         if propagator == NOWHERE:
-            return FIXPOINT
+            if engine.level == 0:
+                forget_root_entries(engine)
+            return HALTED if is_halted else FIXPOINT
         record = engine.propagators[propagator:]
         engine.cause = propagator
         engine.propagations += 1

@@ -34,20 +34,26 @@ HOLES = -3  # A bound went on past holes.
 ASSIGNMENT = -4  # A bound follows from x = v; the detail is v.
 GIVEN = -5  # Holds at every level, as the objective's bound does.
 ALL_DECISIONS = -6
+CYCLE = -7  # Only of a conflict, whose facts are in `cycle`.
+PAST_HOLES = -INFINITY  # Without learning, the detail that stands in for the cause HOLES.
+
+# What a propagator's `trace` returns in place of a weight.
+NO_RULE = 0
+LEAST = -1
 
 # A level. STAMP is the last conflict that counted it towards a nogood's glue.
 LEVEL_TRAIL, LEVEL_CELLS, LEVEL_HEAD, LEVEL_VALUE, LEVEL_STAMP, LEVEL_WORDS = range(6)
 
 # A propagator's record. COST counts towards `work` at each run.
 FILTER, DATA, DATA_LENGTH, STATUS, NEXT, PRIORITY, COST, EXPLAIN, NOTICE = range(9)
-SCOPE_START, SCOPE_END, FAILURES, PROPAGATOR_WORDS = range(9, 13)
+SCOPE_START, SCOPE_END, FAILURES, TRACE, PROPAGATOR_WORDS = range(9, 14)
 IDLE, QUEUED, RETIRED = range(3)
 CHEAP, MEDIUM, DEAR, LAST, PRIORITIES = range(5)
 
 # The arrays that grow on demand, in the order of `growth.GROWABLE`.
 GROW_TRAIL, GROW_CELLS, GROW_LEVELS, GROW_PAGES, GROW_REASON = range(5)
 GROW_CLAUSES, GROW_WATCHERS, GROW_WATCH_LISTS, GROW_MARKS, GROW_MARKED, GROW_NOGOOD = range(5, 11)
-GROW_PAGE_BUCKETS, GROW_PAGE_POSITIONS = range(11, 13)
+GROW_PAGE_BUCKETS, GROW_PAGE_POSITIONS, GROW_STRIDES, GROW_CYCLE = range(11, 15)
 
 
 class Engine(Struct):
@@ -106,6 +112,12 @@ class Engine(Struct):
     nogood_size: int
     nogood_slot: Int32s  # By head; scratch.
     conflicts: int
+
+    cycle_cutter: int  # The address of `cycles.cut_cycle`, which few runs reach.
+    next_cycle_search: int  # By `work`.
+    strides: Ints  # By bound; scratch.
+    cycle: Ints  # (head, value) pairs.
+    cycle_size: int
 
     overflowed: bool  # Some branch needed a value beyond 64 bits, so no search is complete.
     propagations: int

@@ -12,12 +12,15 @@ from fzn_solver.engine.changes import remove, retire, set_lower, set_upper
 from fzn_solver.engine.domains import contains, is_fixed, lower, next_value, upper
 from fzn_solver.engine.history import (
     because,
+    because_domain,
+    follows,
     past_contains,
     past_lower,
     past_upper,
     root_lower,
 )
-from fzn_solver.engine.state import CAUSE, DIFFERENT, MEDIUM, Engine
+from fzn_solver.engine.state import CAUSE, DIFFERENT, LEAST, MEDIUM, NO_RULE, Engine
+from fzn_solver.engine.trail import store
 from fzn_solver.native.functions import compiled, entry, inline
 from fzn_solver.native.intrinsics import INFINITY, lowest_bit, saturating_add
 from fzn_solver.native.types import Ints, Struct, ints, zeros
@@ -157,17 +160,33 @@ def explain_lookup(engine: Engine, lookup: Lookup, head: int, value: int, detail
         _because_places_lost(engine, lookup, -INFINITY, value - 1)
 
 
-# An element over variables: the result, then the array from offset one, then the index.
+# An element over variables: the places that reach lowest and highest, and then its scope. That is
+# the result, then the array from offset one, then the index.
+_LOWEST, _HIGHEST, _SCOPE = range(3)
 _RESULT = 0
 
 
 @entry
-def notice_element(engine: Engine, data: Ints, tag: int, position: int) -> bool:
-    return tag == _RESULT or tag == len(data) - 1 or contains(engine, data[len(data) - 1], tag)
+def notice_element(engine: Engine, state: Ints, tag: int, position: int) -> bool:
+    """Most changes to a long array concern neither the index nor the result."""
+    data = state[_SCOPE:]
+    index, result, x = data[len(data) - 1], data[_RESULT], data[tag]
+    if tag == _RESULT:
+        return True
+    if is_fixed(engine, index):
+        return tag == len(data) - 1 or tag == lower(engine, index)
+    if tag == len(data) - 1:
+        return not (contains(engine, x, state[_LOWEST]) and contains(engine, x, state[_HIGHEST]))
+    return contains(engine, index, tag) and (
+        (tag == state[_LOWEST] and lower(engine, x) > lower(engine, result))
+        or (tag == state[_HIGHEST] and upper(engine, x) < upper(engine, result))
+        or common_value(engine, result, x, 0) == NO_VALUE
+    )
 
 
 @entry
-def filter_element(engine: Engine, data: Ints) -> bool:
+def filter_element(engine: Engine, state: Ints) -> bool:
+    data = state[_SCOPE:]
     index, result = data[len(data) - 1], data[_RESULT]
     if is_fixed(engine, index):
         x = data[lower(engine, index)]
@@ -175,22 +194,31 @@ def filter_element(engine: Engine, data: Ints) -> bool:
             engine, result, x, 0, _MATCHED
         )
     low, high = INFINITY, -INFINITY
-    place = lower(engine, index)
+    lowest = highest = place = lower(engine, index)
     while place <= upper(engine, index):
         x = data[place]
         if common_value(engine, result, x, 0) != NO_VALUE:
-            low, high = min(low, lower(engine, x)), max(high, upper(engine, x))
+            # The last of equals lasts longest, as searches tend to start at the first.
+            if lower(engine, x) <= low:
+                lowest, low = place, lower(engine, x)
+            if upper(engine, x) >= high:
+                highest, high = place, upper(engine, x)
         elif not remove(engine, index, place, _INDEX_PRUNED):
             return False
         engine.work += 10
         place = next_value(engine, index, place)
+    if lowest != state[_LOWEST]:
+        store(engine, state, _LOWEST, lowest)
+    if highest != state[_HIGHEST]:
+        store(engine, state, _HIGHEST, highest)
     return set_lower(engine, result, low, _RESULT_PRUNED) and set_upper(
         engine, result, high, _RESULT_PRUNED
     )
 
 
 @entry
-def explain_element(engine: Engine, data: Ints, head: int, value: int, detail: int) -> None:
+def explain_element(engine: Engine, state: Ints, head: int, value: int, detail: int) -> None:
+    data = state[_SCOPE:]
     index, result = data[len(data) - 1], data[_RESULT]
     if detail == _INDEX_PRUNED:
         because_disjoint(engine, result, data[value], 0)
@@ -211,8 +239,25 @@ def explain_element(engine: Engine, data: Ints, head: int, value: int, detail: i
                 because(engine, index + DIFFERENT, place)
 
 
+@entry
+def trace_element(engine: Engine, state: Ints, head: int, detail: int) -> int:
+    data = state[_SCOPE:]
+    index, result = data[len(data) - 1], data[_RESULT]
+    if detail == _INDEX_PRUNED:
+        return NO_RULE
+    because_domain(engine, index)
+    if detail == _MATCHED:
+        follows(engine, head ^ result ^ data[lower(engine, index)], 1)
+        return 1
+    place = lower(engine, index)
+    while place <= upper(engine, index):
+        follows(engine, data[place] ^ (head & 1), 1)
+        place = next_value(engine, index, place)
+    return LEAST
+
+
 LOOKUP = Propagator(filter_lookup, explain_lookup, notice_lookup)
-ELEMENT = Propagator(filter_element, explain_element, notice_element)
+ELEMENT = Propagator(filter_element, explain_element, notice_element, trace=trace_element)
 LONG_LOOKUP = LOOKUP._replace(priority=MEDIUM)
 LONG_ELEMENT = ELEMENT._replace(priority=MEDIUM)
 _LONGEST_CHEAP_ARRAY = 16
@@ -265,4 +310,4 @@ def post_variable_element(builder: Builder, index: int, array: list[int], result
     else:
         kind = ELEMENT if len(array) <= _LONGEST_CHEAP_ARRAY else LONG_ELEMENT
         scope = (result, *array, index)
-        builder.add(kind, scope, on_domain=scope)
+        builder.add(kind, (0, 0, *scope), on_domain=scope)

@@ -6,8 +6,8 @@ Domain consistent, except that only the bounds jump the gaps of two domains with
 from fzn_solver.engine.builder import Builder, Propagator
 from fzn_solver.engine.changes import make_true, retire
 from fzn_solver.engine.domains import is_false, is_fixed, is_true, lower
-from fzn_solver.engine.history import because_true
-from fzn_solver.engine.state import HEAD, Engine
+from fzn_solver.engine.history import because_true, follows
+from fzn_solver.engine.state import HEAD, NO_RULE, Engine
 from fzn_solver.native.functions import entry
 from fzn_solver.native.types import Ints
 from fzn_solver.propagators.views import (
@@ -78,7 +78,16 @@ def explain_equality(engine: Engine, data: Ints, head: int, value: int, detail: 
         because_fixed(engine, x if detail == _X_AVOIDED else y)
 
 
-EQUALITY = Propagator(filter_equality, explain_equality, notice_equality)
+@entry
+def trace_equality(engine: Engine, data: Ints, head: int, detail: int) -> int:
+    if detail != _MATCHED:
+        return NO_RULE
+    because_true(engine, data[_IF_EQUAL])
+    follows(engine, head ^ data[_X] ^ data[_Y], 1)
+    return 1
+
+
+EQUALITY = Propagator(filter_equality, explain_equality, notice_equality, trace=trace_equality)
 
 
 def add_equality(

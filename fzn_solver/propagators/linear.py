@@ -7,8 +7,8 @@ A pair with unit coefficients has its own filter, and a long sum keeps its slack
 from fzn_solver.engine.builder import Builder, Propagator
 from fzn_solver.engine.changes import make_true, retire, set_upper
 from fzn_solver.engine.domains import is_false, is_fixed, is_true, lower, upper
-from fzn_solver.engine.history import because, because_true, past_lower, root_lower
-from fzn_solver.engine.state import Engine
+from fzn_solver.engine.history import because, because_true, follows, past_lower, root_lower
+from fzn_solver.engine.state import NO_RULE, Engine
 from fzn_solver.engine.trail import change_at, store
 from fzn_solver.native.functions import entry, inline
 from fzn_solver.native.intrinsics import quotient
@@ -76,6 +76,17 @@ def explain_at_most(engine: Engine, data: Ints, head: int, value: int, detail: i
 
 
 @entry
+def trace_at_most(engine: Engine, data: Ints, head: int, detail: int) -> int:
+    if detail == CONDITION:
+        return NO_RULE
+    because_true(engine, data[CONDITION])
+    for term in range(TERMS, len(data), 2):
+        if term != detail:
+            follows(engine, data[term + 1], data[term])
+    return data[detail]
+
+
+@entry
 def filter_pair(engine: Engine, data: Ints) -> bool:
     condition, bound, x, y = data[CONDITION], data[BOUND], data[TERMS + 1], data[TERMS + 3]
     if is_true(engine, condition):
@@ -138,9 +149,14 @@ def explain_long_sum(engine: Engine, data: Ints, head: int, value: int, detail: 
     explain_at_most(engine, data[_SUM : data[_END]], head, value, detail)
 
 
-AT_MOST = Propagator(filter_at_most, explain_at_most)
-PAIR = Propagator(filter_pair, explain_at_most)
-LONG_SUM = Propagator(filter_long_sum, explain_long_sum, notice_long_sum)
+@entry
+def trace_long_sum(engine: Engine, data: Ints, head: int, detail: int) -> int:
+    return trace_at_most(engine, data[_SUM : data[_END]], head, detail)
+
+
+AT_MOST = Propagator(filter_at_most, explain_at_most, trace=trace_at_most)
+PAIR = Propagator(filter_pair, explain_at_most, trace=trace_at_most)
+LONG_SUM = Propagator(filter_long_sum, explain_long_sum, notice_long_sum, trace=trace_long_sum)
 
 
 def add_pair(builder: Builder, x: int, y: int, bound: int, condition: int) -> None:

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from fzn_solver.engine.builder import Builder, Propagator
 from fzn_solver.engine.changes import set_lower, set_upper
 from fzn_solver.engine.domains import lower, upper
-from fzn_solver.engine.history import because, past_lower
-from fzn_solver.engine.state import HEAD, Engine
+from fzn_solver.engine.history import because, follows, past_lower
+from fzn_solver.engine.state import HEAD, LEAST, Engine
 from fzn_solver.engine.trail import store
 from fzn_solver.native.functions import compiled, entry
 from fzn_solver.native.intrinsics import INFINITY
@@ -103,7 +103,31 @@ def explain_maximum(engine: Engine, data: Ints, head: int, value: int, detail: i
                 because(engine, data[term] ^ 1, 1 - value)
 
 
-MAXIMUM = Propagator(filter_maximum, explain_maximum, notice_maximum)
+@entry
+def trace_maximum(engine: Engine, data: Ints, head: int, detail: int) -> int:
+    rule, concerned = detail & 3, detail >> 2
+    if rule == _FLOOR_OF_TERM:
+        follows(engine, data[concerned], 1)
+    elif rule == _BELOW_RESULT:
+        follows(engine, data[_RESULT] ^ 1, 1)
+    elif rule == _CEILING_OF_TERMS:
+        for x in data[_TERMS:]:
+            follows(engine, x ^ 1, 1)
+        return LEAST
+    else:
+        floor = -INFINITY
+        for term in range(_TERMS, len(data)):
+            if term != concerned:
+                floor = max(floor, upper(engine, data[term]) + 1)
+        for term in range(_TERMS, len(data)):
+            if term != concerned:
+                because(engine, data[term] ^ 1, 1 - floor)
+        because(engine, data[_RESULT], floor)
+        follows(engine, data[_RESULT], 1)
+    return 1
+
+
+MAXIMUM = Propagator(filter_maximum, explain_maximum, notice_maximum, trace=trace_maximum)
 
 
 def post_maximum(builder: Builder, result: int, terms: Sequence[int]) -> None:

@@ -2,9 +2,9 @@
 
 from fzn_solver.engine.builder import Builder, Propagator
 from fzn_solver.engine.changes import remove, set_lower
-from fzn_solver.engine.domains import lower, upper
-from fzn_solver.engine.history import because, because_lower, past_lower, past_upper
-from fzn_solver.engine.state import Engine
+from fzn_solver.engine.domains import is_fixed, lower, upper
+from fzn_solver.engine.history import because, because_lower, follows, past_lower, past_upper
+from fzn_solver.engine.state import NO_RULE, Engine
 from fzn_solver.native.functions import compiled, entry, inline
 from fzn_solver.native.intrinsics import INFINITY, saturating_multiply
 from fzn_solver.native.types import Ints
@@ -126,7 +126,26 @@ def explain_product(engine: Engine, data: Ints, head: int, value: int, detail: i
             because_lower(engine, positive ^ 1)
 
 
-PRODUCT = Propagator(filter_product, explain_product)
+@entry
+def trace_product(engine: Engine, data: Ints, head: int, detail: int) -> int:
+    """Once a factor is fixed, the product is linear."""
+    sign, swapped, rule = detail >> 3, (detail >> 2) & 1, detail & 3
+    x, y, z = data[swapped] ^ sign, data[1 - swapped], data[2] ^ sign
+    if rule == _PRODUCT and not is_fixed(engine, y):
+        x, y = y, x
+    factor = lower(engine, y)
+    if rule > _QUOTIENT or factor == 0 or not is_fixed(engine, y):
+        return NO_RULE
+    because(engine, y, factor)
+    because(engine, y ^ 1, -factor)
+    if rule == _PRODUCT:
+        follows(engine, x ^ int(factor < 0), abs(factor))
+        return 1
+    follows(engine, z ^ int(factor < 0), 1)
+    return abs(factor)
+
+
+PRODUCT = Propagator(filter_product, explain_product, trace=trace_product)
 
 
 def post_int_times(builder: Builder, x: int, y: int, z: int) -> None:

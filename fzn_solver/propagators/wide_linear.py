@@ -20,7 +20,14 @@ from fzn_solver.native.intrinsics import (
 )
 from fzn_solver.native.types import Ints
 from fzn_solver.propagators.facts import MODEST
-from fzn_solver.propagators.linear import BOUND, CONDITION, TERMS, explain_at_most, filter_at_most
+from fzn_solver.propagators.linear import (
+    BOUND,
+    CONDITION,
+    TERMS,
+    explain_at_most,
+    filter_at_most,
+    trace_at_most,
+)
 
 # The exact bound, most significant word first, and then the layout of `linear`.
 _ROW = 3
@@ -105,7 +112,12 @@ def explain_wide_sum(engine: Engine, data: Ints, head: int, value: int, detail: 
             because_lower(engine, row[term + 1])
 
 
-WIDE_SUM = Propagator(filter_wide_sum, explain_wide_sum)
+@entry
+def trace_wide_sum(engine: Engine, data: Ints, head: int, detail: int) -> int:
+    return trace_at_most(engine, data[_ROW:], head, detail)
+
+
+WIDE_SUM = Propagator(filter_wide_sum, explain_wide_sum, trace=trace_wide_sum)
 
 
 def add_wide_at_most(builder: Builder, terms: list[int], bound: int, condition: int) -> None:

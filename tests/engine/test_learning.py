@@ -95,6 +95,7 @@ def test_creeping_bounds_take_bounded_memory(learning, width):
     add_at_most(builder, [1, 4, 1, 8 ^ 1], -1, 0)
     add_at_most(builder, [1, 8, 1, 4 ^ 1], -1, 0)
     searcher = searcher_of(builder, 3)
+    searcher.engine.next_cycle_search = ENDLESS  # As for a cycle that cannot be traced.
     branching = searcher.branching([Phase([0], value_choice="indomain_max")], learning=learning)
     searcher.begin(branching, learning=learning)
     assert searcher.explore(ENDLESS) == SOLUTION

@@ -7,7 +7,8 @@ load coherence, load tightening, item elimination and item commitment.
 from fzn_solver.engine.builder import Propagator
 from fzn_solver.engine.changes import assign, remove, set_lower, set_upper
 from fzn_solver.engine.domains import contains, is_fixed, lower, upper
-from fzn_solver.engine.state import Engine
+from fzn_solver.engine.history import because, follows
+from fzn_solver.engine.state import NO_RULE, Engine
 from fzn_solver.engine.trail import store
 from fzn_solver.native.functions import compiled, entry
 from fzn_solver.native.intrinsics import INFINITY, quotient
@@ -24,6 +25,7 @@ from fzn_solver.propagators.bin_packing.reasons import (
     VOLUME,
     because_rule,
     detail_of,
+    split_detail,
 )
 from fzn_solver.propagators.bin_packing.state import (
     END_LIVE,
@@ -227,4 +229,22 @@ def notice_loads(engine: Engine, packing: Packing, tag: int, position: int) -> b
     return True
 
 
-LOADS = Propagator(filter_loads, explain_loads, notice_loads)
+@entry
+def trace_loads(engine: Engine, packing: Packing, head: int, detail: int) -> int:
+    rule, j, _ = split_detail(packing, detail)
+    if rule != COHERENCE and rule != COUNTED_COHERENCE:
+        return NO_RULE
+    if rule == COUNTED_COHERENCE:
+        because(engine, packing.count ^ 1, lower(engine, packing.count ^ 1))
+    for k in range(len(packing.loads)):
+        load = packing.loads[k]
+        if rule == COUNTED_COHERENCE:
+            if lower(engine, load) <= 0:
+                continue
+            because(engine, load, 1)
+        if k != j:
+            follows(engine, load ^ (head & 1) ^ 1, 1)
+    return 1
+
+
+LOADS = Propagator(filter_loads, explain_loads, notice_loads, trace=trace_loads)
