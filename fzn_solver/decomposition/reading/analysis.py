@@ -48,6 +48,7 @@ class Analysis:
         self.tangled: set[int] = set()  # In a constraint that is not linear.
         self.pointed: set[int] = set()  # In an inequality with one item and nothing else.
         self._deciders: set[int] = set()  # Fixing one makes a constraint linear,
+        self._factors: set[int] = set()
         self._knees: list[Split] = []  # as does keeping to one side of these.
         self.products: set[int] = set()  # Each says whether two items are both present.
         self._conditional: list[tuple[int, int, Inequality]] = []
@@ -97,6 +98,8 @@ class Analysis:
         name, arguments = constraint
         if name == "int_times":
             self._deciders.update(arguments[:2])
+            if not any(map(self.has_two_values, arguments[:2])):
+                self._factors.update(arguments[:2])
         elif name.endswith("_element"):
             self._deciders.add(arguments[0])
         elif name == "int_abs":
@@ -193,8 +196,18 @@ class Analysis:
         is_explained = variable in self.forms.peaked and len(self.unsettled) <= 2
         return variable in self._deciders or not (variable in model.auxiliary or is_explained)
 
-    def split(self, most: int) -> Split | None:
-        """It has at most so many ranges."""
+    def _ranges_by_height(self, variable: int, most: int) -> list[tuple[int, int]]:
+        """A factor that items raise to a few heights is taken to be at one of those."""
+        if variable not in self._factors or (variable, 1) not in self.forms.peaks:
+            return []
+        least, heights = self.case.rise(variable, 1)
+        starts = sorted({least, *(least + height for height in heights.values())})
+        ends = [*(start - 1 for start in starts[1:]), self._model.upper[variable]]
+        is_few = len(starts) <= min(most, (ends[-1] - least) // 2)
+        return list(zip(starts, ends, strict=True)) if is_few else []
+
+    def split(self, most: int, done: frozenset[int]) -> Split | None:
+        """It has at most so many ranges. `done` are the variables that were split before."""
         if most <= 1:
             return None
         model = self._model
@@ -202,7 +215,11 @@ class Analysis:
             for x in filter(self.has_two_values, winners):
                 return Split(x, [(0, 0), (1, 1)])
         booleans = self.unsettled if len(self.unsettled) <= _MOST_SPLIT_BOOLEANS else []
-        choices = [x for x in self.case.block.own if self._is_choice(x, most)]
+        own = [x for x in self.case.block.own if x not in done and x not in self.limits]
+        for x in own:
+            if ranges := self._ranges_by_height(x, most):
+                return Split(x, ranges)
+        choices = [x for x in own if self._is_choice(x, most)]
         for x in sorted([*choices, *booleans], key=lambda x: (x in model.auxiliary, x in booleans)):
             if x not in self.limits:
                 values = range(model.lower[x], model.upper[x] + 1)

@@ -11,6 +11,7 @@ from fzn_solver.decomposition.reading.probing import Facts, Unreadable, enter, p
 from fzn_solver.decomposition.reading.tabulation import LARGEST
 from fzn_solver.engine.state import Engine
 from fzn_solver.native.types import Ints
+from fzn_solver.packer.problem import amount_of
 
 MOST_PROBED_CELLS = 1 << 24
 _MOST_ROUNDS = 8  # Bounds may creep.
@@ -43,6 +44,15 @@ class Case:
     def least_with(self, item: int, variable: int, sign: int) -> int:
         """The least of the variable times the sign, if the item is in the bin."""
         return int(self._probed[sign][self.rows[item], variable])
+
+    def room_beside(self, item: int, other: int) -> int:
+        """The most copies of the other item that the sums alone allow beside one of this."""
+        most = LARGEST
+        for variable, weights in self.sums.items():
+            own = amount_of(weights, other) if len(weights) > 1 else 0
+            if own > 0 and all(weight > 0 for _, weight in weights):
+                most = min(most, (self.bounds.upper[variable] - amount_of(weights, item)) // own)
+        return most
 
     def rise(self, variable: int, sign: int) -> Rise:
         least = self.bounds.lower[variable] if sign > 0 else -self.bounds.upper[variable]

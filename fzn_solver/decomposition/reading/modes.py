@@ -36,25 +36,27 @@ def describe(
         return found
     facts = facts_of_items(block)
 
-    def explore(given: Facts, is_filled: bool, most: int) -> Iterator[int]:
+    def explore(given: Facts, is_filled: bool, most: int, done: frozenset[int]) -> Iterator[int]:
         level, work, case = engine.level, engine.work, None
         if enter(engine, given):
             case = filled_case(block, engine, facts) if is_filled else Case(block, engine, [], {})
         if case is not None:
             analysis = Analysis(case, limits)
-            if not (split := analysis.split(most)):
+            if not (split := analysis.split(most, done)):
                 found[not is_filled].extend(_modes(analysis))
             work -= _VISIT_WORK * analysis.forms.visits
             yield engine.work - work + _CASE_WORK * (len(block.model.constraints) + len(case.items))
             for ends in split.ranges if split else ():
                 assert split is not None
                 given = between(split.variable, *ends)
-                yield from explore(given, is_filled, most // len(split.ranges))
+                yield from explore(
+                    given, is_filled, most // len(split.ranges), done | {split.variable}
+                )
         backtrack(engine, level)
 
     nothing = [fact for variable in block.sums.values() for fact in between(variable, 0, 0)]
-    yield from explore([], True, _MOST_CASES)
-    yield from explore(nothing, False, _MOST_CASES)
+    yield from explore([], True, _MOST_CASES, frozenset())
+    yield from explore(nothing, False, _MOST_CASES, frozenset())
     return found
 
 
@@ -98,7 +100,11 @@ def _require_rises(analysis: Analysis) -> None:
             if x in case.singles and sign < 0:
                 rivals = {item for item in heights if heights[item] == -least} - {case.singles[x]}
                 draft.conflicts.update((item, case.singles[x]) for item in rivals)
-                heights = {item: height for item, height in heights.items() if height < -least}
+                heights = {
+                    item: height
+                    for item, height in heights.items()
+                    if 0 < -least - height < case.room_beside(item, case.singles[x])
+                }
             if heights and (x in analysis.tangled or x in analysis.limits):
                 draft.require(Form({draft.peak(heights): 1, x: -sign}, least))
 

@@ -133,16 +133,19 @@ class Draft:
         return all(0 < weight <= most and self._copies.get(item) == 1 for item, weight in weights)
 
     def _as_conflicts(self, rule: Rule) -> list[tuple[int, int]] | None:
-        """The pairs that break a limit on two peaks, if no item does so alone."""
+        """The pairs that break a limit on two peaks, or on a peak and one item, if that is all."""
         (weights, peaks, _), least, most, limit, _ = rule
-        if weights or len(peaks) != 2 or most is None or (least, limit) != (None, None):
+        if len(weights) + len(peaks) != 2 or not peaks or not rule.measure.is_rising:
             return None
-        first, second = ([(item, weight * height) for item, height in own] for weight, own in peaks)
-        if not rule.measure.is_rising or most < 0 or len(first) * len(second) > _MOST_PAIRS:
+        parts = [[(item, weight * height) for item, height in own] for weight, own in peaks]
+        first, second = (*parts, list(weights))[:2]
+        if most is None or (least, limit) != (None, None) or len(first) * len(second) > _MOST_PAIRS:
             return None
-        if any(rule.measure.of(((item, 1),)) > most for item, _ in first + second):
+        alone = (((item, self._copies.get(item, 1)),) for item, _ in first + second)
+        if any(rule.measure.of(pattern) > most for pattern in alone):
             return None
-        return [(a, b) for a, one in first for b, other in second if one + other > most]
+        pairs = [(a, b) for a, one in first for b, other in second if one + other > most]
+        return pairs if not weights or len(pairs) == len(first) else None
 
     def _is_idle(self, rule: Rule) -> bool:
         """Whether it is a rule on one item that every number of copies meets."""

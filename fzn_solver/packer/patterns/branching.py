@@ -12,13 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fzn_solver.native.types import Floats, ints
+from fzn_solver.native.types import Floats, Ints, ints
 from fzn_solver.packer.instance import Instance
 from fzn_solver.packer.layout import FAR
 from fzn_solver.packer.node import Node
 from fzn_solver.packer.patterns.presences import Presences
 from fzn_solver.packer.patterns.relaxed import TOLERANCE, Relaxed
-from fzn_solver.packer.patterns.tallies import EVERY_COPY, Tally
+from fzn_solver.packer.patterns.tallies import EVERY_COPY, MOST_WORTH, Tally
 
 _LEAST_DISORDER = 0.1
 
@@ -52,6 +52,24 @@ def _bins_by_group(relaxed: Relaxed, presences: Presences, count: int) -> Iterat
         yield Split(presences.tallies[at], totals[at])
 
 
+def _camp_prices(instance: Instance) -> Ints:
+    """For each set of modes that shares no item with the others: their prices, in lowest terms."""
+    layout = instance.layout
+    takes = layout.copies.reshape(-1, layout.item_count) > 0
+    prices, rows = layout.fixed_charges[:: layout.charge_count], []
+    is_left = takes.any(axis=1)
+    while is_left.any():
+        members = np.arange(len(takes)) == is_left.argmax()
+        while (reached := takes[:, takes[members].any(axis=0)].any(axis=1)).sum() > members.sum():
+            members = reached
+        is_left &= ~members
+        worths = prices * members // max(int(np.gcd.reduce(prices[members])), 1)
+        is_whole_cost = not instance.has_costs and not prices[~members].any()
+        if worths.min() >= 0 and 1 < worths.max() <= MOST_WORTH and not is_whole_cost:
+            rows.append(worths)
+    return ints(rows).reshape(-1, len(takes))
+
+
 class Brancher:
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
@@ -64,6 +82,7 @@ class Brancher:
         spans.update(pairwise(instance.first_modes.tolist()))
         self._spans = ints(sorted(each for each in spans if self._is_charged[slice(*each)].any()))
         self._spans = self._spans.reshape(-1, 2)
+        self._worths = _camp_prices(instance)
         shares = volumes / np.maximum(volumes.max(axis=1, initial=1), 1)[:, None]
         self.sizes = shares.sum(axis=0) + 0.05
 
@@ -73,6 +92,7 @@ class Brancher:
             return found
         coarse = (
             self._broken_order(relaxed, count),
+            self._prices_by_camp(relaxed, count),
             self._bins_by_mode(relaxed, count),
             _bins_by_group(relaxed, presences, count),
             self._items_taken(relaxed, count),
@@ -103,6 +123,13 @@ class Brancher:
             total = relaxed.amounts[(relaxed.modes >= first) & (relaxed.modes < end)].sum()
             if _distance(total) > 10 * TOLERANCE:
                 yield Split(Tally(first, end), total)
+
+    def _prices_by_camp(self, relaxed: Relaxed, count: int) -> Iterator[Split]:
+        totals = self._worths[:, relaxed.modes] @ relaxed.amounts
+        for at in _best(totals, np.ones(len(totals)), count):
+            if _distance(totals[at]) > TOLERANCE * self._worths[at].max():
+                worths = tuple(self._worths[at].tolist())
+                yield Split(Tally(0, self._mode_count, worths=worths), totals[at])
 
     def _bins_by_mode(self, relaxed: Relaxed, count: int) -> Iterator[Split]:
         """And by class, where one has several modes."""

@@ -18,7 +18,6 @@ from fzn_solver.packer.patterns.tallies import (
     NO_PEAK,
     Tallies,
     counts_copies,
-    covers,
 )
 
 NO_PATTERN = -(FAR >> 1)
@@ -42,8 +41,10 @@ class Pricing(Struct):
     values: Ints  # By candidate: what a copy gains, apart from peaks and tallies.
     free: Ints  # By candidate: the copies that may still be taken.
     uses: Ints
+    bounties: Ints  # By candidate: the rewards for any member that those from it on could earn.
+    last_members: Ints  # By tally, or -1.
     is_met: Ints  # By peak: some candidate so far counts towards it.
-    path: Ints  # By depth: the candidate, and the gain and the credit before it.
+    path: Ints  # By depth: the candidate, and the gain, the credit and the bounty before it.
     steps_left: int
     best: Ints  # The candidates of the best pattern of a search.
     best_size: int
@@ -69,7 +70,9 @@ def new_pricing(contents: Contents, tallies: Tallies) -> Pricing:
         free=zeros(count),
         uses=zeros(count),
         is_met=zeros(len(contents.tops)),
-        path=zeros(3 * depth),
+        bounties=zeros(count + 1),
+        last_members=zeros(len(tallies.counters)) - 1,
+        path=zeros(4 * depth),
         best=zeros(depth),
         found=zeros(8 * depth + 64),
     )
@@ -104,8 +107,7 @@ def _price_mode(pricing: Pricing, mode: int) -> None:
             pricing.charge_prices[number] * layout.fixed_charges[mode * charges + number]
         )
     for tally in range(tallies.count):
-        if tallies.divisors[tally] == 0 and covers(tallies, tally, mode):
-            pricing.base += pricing.tally_prices[tally]
+        pricing.base += pricing.tally_prices[tally] * tallies.worths[mode * tallies.count + tally]
     for gauge in range(layout.curve_counts[mode]):
         pricing.least_surcharge += layout.cheapest_steps[layout.first_gauge[mode] + gauge]
     for peak in range(layout.first_peak[mode], layout.first_peak[mode + 1]):
@@ -151,6 +153,33 @@ def _sure_fees(pricing: Pricing, item: int) -> int:
             fees += min(contents.peak_prices[peak], 0) * layout.heights[at]
         pricing.is_met[peak] = True
     return fees
+
+
+@compiled
+def _bounty_of(pricing: Pricing, item: int, candidate: int) -> int:
+    """The rewards that the item earns if it is the first of their members. Only one item can earn
+    each, so the search keeps count of them, and the tables do not."""
+    tallies, total = pricing.tallies, 0
+    for at in range(tallies.first_member[item], tallies.first_member[item + 1]):
+        tally = tallies.member_tallies[at]
+        is_bounty = tallies.is_any[tally] and pricing.tally_prices[tally] > 0
+        if is_bounty and counts_copies(tallies, tally, pricing.contents.mode):
+            total += pricing.tally_prices[tally]
+            pricing.last_members[tally] = candidate
+    return total
+
+
+@compiled
+def _add_up_bounties(pricing: Pricing) -> None:
+    bounties, count = pricing.bounties, pricing.tables.count
+    for candidate in range(count + 1):
+        bounties[candidate] = 0
+    for tally in range(pricing.tallies.count):
+        if pricing.last_members[tally] >= 0:
+            bounties[pricing.last_members[tally]] += pricing.tally_prices[tally]
+        pricing.last_members[tally] = -1
+    for candidate in range(count - 1, -1, -1):
+        bounties[candidate] += bounties[candidate + 1]
 
 
 @inline
@@ -217,6 +246,7 @@ def _list_candidates(pricing: Pricing, is_monotone: bool) -> None:
                 fee = contents.peak_prices[family - 1] * set_up_of(contents, item)[1]
                 _add_candidate(pricing, item, 0, fee, header)
         hope -= max(tables.hopes[header], 0) if family > 0 else 0
+        hope -= _bounty_of(pricing, item, tables.count)
         pricing.values[tables.count] = value
         hope += _sure_fees(pricing, item) * (copies == 1)
         _add_candidate(pricing, item, copies, hope, header)
@@ -238,10 +268,11 @@ def prepare(pricing: Pricing, mode: int) -> int:
     _price_mode(pricing, mode)
     is_monotone, tables.work = _is_monotone(contents), 0
     _list_candidates(pricing, is_monotone)
+    _add_up_bounties(pricing)
     fill_tables(tables, pricing.widest, is_monotone)
     pricing.table_work += tables.work
     pricing.work += tables.work + 20 * contents.layout.item_count
-    return max(floor(pricing) + estimate(tables, 0, -1), NO_PATTERN)
+    return max(floor(pricing) + pricing.bounties[0] + estimate(tables, 0, -1), NO_PATTERN)
 
 
 @inline
@@ -267,4 +298,4 @@ def ceiling_with(pricing: Pricing, item: int) -> int:
     rest = estimate(pricing.tables, 0, -1) if is_allowed else -FAR
     _shift_set_up(pricing.contents, item, 1)
     pop(pricing.contents)
-    return max(floor(pricing) + hope + rest, NO_PATTERN)
+    return max(floor(pricing) + pricing.bounties[0] + hope + rest, NO_PATTERN)

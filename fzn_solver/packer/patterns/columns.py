@@ -74,7 +74,8 @@ def _write_entries(columns: Columns, column: int, items: Ints) -> None:
         if covers(tallies, tally, mode):
             end = _append(program, end, columns.first_tally_row + tally, value)
     for tally in columns.plain_tallies:
-        end = _append(program, end, columns.first_tally_row + tally, covers(tallies, tally, mode))
+        worth = tallies.worths[mode * tallies.count + tally]
+        end = _append(program, end, columns.first_tally_row + tally, worth)
     program.starts[column + 1] = end
     program.work += 60 + 3 * layout.charge_count + 40 * len(items) + 6 * touched
 

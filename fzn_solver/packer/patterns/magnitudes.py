@@ -5,6 +5,7 @@ import numpy as np
 from fzn_solver.native.types import Floats, ints
 from fzn_solver.packer.instance import Instance
 from fzn_solver.packer.layout import FAR
+from fzn_solver.packer.patterns.tallies import MOST_WORTH
 from fzn_solver.packer.problem import span
 
 
@@ -16,7 +17,7 @@ def row_reaches(instance: Instance, row_count: int) -> Floats:
     """By row: a size that neither its bounds nor the entries of all bins add up to."""
     problem, count, bins = instance.problem, instance.layout.item_count, bin_count(instance) + 1
     copies = instance.layout.copies.reshape(-1, count).max(axis=0).astype(float)
-    reaches = np.full(row_count, 2 * bins * (copies.sum() + 1))
+    reaches = np.full(row_count, 2 * bins * (copies.sum() + MOST_WORTH))
     reaches[:count] = 2 * (bins * copies + ints(problem.most) + 1)
     for number, room in enumerate(problem.links):
         spans = (span(mode.links[number], dict(mode.copies)) for mode in instance.modes)

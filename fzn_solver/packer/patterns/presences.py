@@ -3,6 +3,8 @@
 How many bins a group is spread over is a coarse quantity, and so a good one to branch on.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from fzn_solver.native.types import Ints
@@ -26,6 +28,9 @@ class Presences:
             # A mode that takes only some items knows only a part of a group.
             if not any(group < other and self._is_part(group, other) for other in groups):
                 groups.append(group)
+        groups += [
+            each for each in dict.fromkeys(self._other_groups(instance)) if each not in groups
+        ][:_MOST_GROUPS]
         self.tallies = [
             Tally(0, mode_count, tuple((item, 1) for item in sorted(group)), 1, True)
             for group in groups
@@ -46,6 +51,17 @@ class Presences:
         flat = set(peaks.tolist()) - set(peaks[heights != 1].tolist())
         is_allowed = self._allowed[mode, items]
         return {frozenset(items[(peaks == at) & is_allowed].tolist()): at for at in sorted(flat)}
+
+    def _other_groups(self, instance: Instance) -> Iterator[frozenset[int]]:
+        """The items from each height upwards of a peak that costs, and those of rival modes."""
+        peaks = {heights for mode in instance.modes for _, heights in mode.cost.peaks}
+        for heights in sorted(peaks, key=len, reverse=True)[:1]:
+            for level in sorted({height for _, height in heights})[1:]:
+                yield frozenset(item for item, height in heights if height >= level)
+        for each in instance.problem.classes:
+            for mode in each.modes if len(each.modes) > 1 else ():
+                if 0 < 2 * len(mode.copies) <= instance.layout.item_count:
+                    yield frozenset(item for item, _ in mode.copies)
 
     def _is_part(self, group: frozenset[int], whole: frozenset[int]) -> bool:
         rest = list(whole - group)

@@ -23,10 +23,11 @@ _MOST_USES = 2  # Patterns that differ from each other make for fewer rounds.
 
 
 @inline
-def _count_tallies(pricing: Pricing, item: int, change: int) -> tuple[int, int]:
-    """For the item's latest copy: its gain, and the rewards that it earns but is not yet paid."""
+def _count_tallies(pricing: Pricing, item: int, change: int) -> tuple[int, int, int]:
+    """For the item's latest copy: its gain, the rewards that it earns but is not yet paid, and the
+    bounties among its gain."""
     tallies, contents = pricing.tallies, pricing.contents
-    gain = credit = 0
+    gain = credit = bounty = 0
     for at in range(tallies.first_member[item], tallies.first_member[item + 1]):
         tally, cap = tallies.member_tallies[at], tallies.member_caps[at]
         price = pricing.tally_prices[tally]
@@ -35,9 +36,11 @@ def _count_tallies(pricing: Pricing, item: int, change: int) -> tuple[int, int]:
         if is_counted and not is_linear and counts_copies(tallies, tally, contents.mode):
             paid = price if count_copy(tallies, tally, change) else 0
             gain += paid
-            if price > 0 and not tallies.is_any[tally]:
+            if price > 0 and tallies.is_any[tally]:
+                bounty += paid
+            elif price > 0:
                 credit += share_of(tallies, tally, price) - paid
-    return gain, credit
+    return gain, credit, bounty
 
 
 @compiled
@@ -46,16 +49,18 @@ def _search(pricing: Pricing, lead: int, beat: int) -> int:
     contents, tables, path, free = pricing.contents, pricing.tables, pricing.path, pricing.free
     hopes, items, count = tables.hopes, tables.items, tables.count
     steps, slack = pricing.steps_left, floor(pricing) - pricing.base
-    candidate, depth, gain, credit = max(lead, 0), 0, pricing.base, 0
+    candidate, depth, gain, credit, bounty = max(lead, 0), 0, pricing.base, 0, FAR
     while depth > 0 or lead < 0 or candidate == lead:
-        need = beat + pricing.leeway - gain - slack - contents.peak_price
+        bounty = min(bounty, pricing.bounties[candidate])
+        need = beat + pricing.leeway - gain - bounty - slack - contents.peak_price
         need -= credit if candidate < pricing.credit_end else 0
         steps -= 1
         if candidate == count or steps <= 0 or estimate(tables, candidate, -1) <= need:
             if depth == 0:
                 break
             depth -= 1
-            candidate, gain, credit = path[3 * depth], path[3 * depth + 1], path[3 * depth + 2]
+            candidate, gain, credit = path[4 * depth], path[4 * depth + 1], path[4 * depth + 2]
+            bounty = path[4 * depth + 3]
             _count_tallies(pricing, items[candidate], -1)
             pop(contents)
             free[candidate] += 1
@@ -75,10 +80,12 @@ def _search(pricing: Pricing, lead: int, beat: int) -> int:
             pop(contents)
             candidate += 1
             continue
-        path[3 * depth], path[3 * depth + 1], path[3 * depth + 2] = candidate, gain, credit
+        path[4 * depth], path[4 * depth + 1], path[4 * depth + 2] = candidate, gain, credit
+        path[4 * depth + 3] = bounty
         depth += 1
         free[candidate] -= 1
-        paid, owed = _count_tallies(pricing, item, 1)
+        paid, owed, claimed = _count_tallies(pricing, item, 1)
+        bounty -= claimed
         gain, credit = gain + pricing.values[candidate] + paid, credit + owed
         candidate = following
         if gain + contents.peak_price + slack > beat:
@@ -86,7 +93,7 @@ def _search(pricing: Pricing, lead: int, beat: int) -> int:
             if extra != FAR and gain + contents.peak_price - tables.scale * extra > beat:
                 beat, pricing.best_size = gain + contents.peak_price - tables.scale * extra, depth
                 for level in range(depth):
-                    pricing.best[level] = path[3 * level]
+                    pricing.best[level] = path[4 * level]
     work = (_STEP_WORK + 4 * tables.table_count) * (pricing.steps_left - steps)
     pricing.work += work
     pricing.search_work += work

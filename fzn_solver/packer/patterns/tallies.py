@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from fzn_solver.native.functions import inline
 from fzn_solver.native.types import Ints, Struct, ints, zeros
 from fzn_solver.packer.layout import by_item
@@ -10,14 +12,15 @@ from fzn_solver.packer.problem import Amounts
 
 EVERY_COPY = 1 << 40
 NO_PEAK = -1
+MOST_WORTH = 1 << 12
 
 
 class Tally(NamedTuple):
     """What a bin of some modes counts for: its members' copies, each up to a cap, over a divisor.
 
     Rounding down makes this a test for a bundle of items, or a subset-row cut (Jepsen et al.
-    2008). With no members and no divisor, each bin counts for one. With `is_any`, each bin with a
-    member does.
+    2008). With no members and no divisor, each bin counts for one, or for its mode's worth.
+    With `is_any`, each bin with a member counts for one.
     """
 
     first_mode: int
@@ -25,12 +28,13 @@ class Tally(NamedTuple):
     members: Amounts = ()  # (item, cap)
     divisor: int = 0
     is_any: bool = False
+    worths: tuple[int, ...] = ()  # By mode.
 
     def of(self, mode: int, counts: dict[int, int]) -> int:
         if not self.first_mode <= mode < self.end_mode:
             return 0
         if not self.divisor:
-            return 1
+            return self.worths[mode] if self.worths else 1
         total = sum(min(counts.get(item, 0), cap) for item, cap in self.members)
         return min(total, 1) if self.is_any else total // self.divisor
 
@@ -44,6 +48,7 @@ class Tallies(Struct):
     end_modes: Ints
     divisors: Ints
     is_any: Ints
+    worths: Ints  # By mode and tally: what a bin counts for, if the tally has no members.
     peaks: Ints  # By mode and tally: the mode's peak that has the same value, or NO_PEAK.
     first_member: Ints  # By item.
     member_tallies: Ints
@@ -64,7 +69,12 @@ def load_tallies(
     tallies.end_modes = ints([row.end_mode for row in rows])
     tallies.divisors = ints([row.divisor for row in rows])
     tallies.is_any = ints([row.is_any for row in rows])
-    tallies.peaks = ints([peaks_of(row) for row in rows]).T.ravel()
+    peaks = ints([peaks_of(row) for row in rows])
+    worths = np.zeros_like(peaks)
+    for own, row in zip(worths, rows, strict=True):
+        if not row.divisor:
+            own[row.first_mode : row.end_mode] = row.worths or 1
+    tallies.peaks, tallies.worths = peaks.T.ravel(), worths.T.ravel()
     tallies.first_member, tallies.member_tallies, tallies.member_caps = by_item(
         [row.members for row in rows], len(tallies.first_member) - 1
     )

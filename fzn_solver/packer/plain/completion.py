@@ -6,7 +6,7 @@ most small orders in less time than a linear program takes to set up, and gives 
 """
 
 from fzn_solver.native.functions import compiled, entry, inline
-from fzn_solver.native.intrinsics import lowest_bit
+from fzn_solver.native.intrinsics import lowest_bit, wrapping_multiply
 from fzn_solver.native.types import Ints, zeros
 
 _MOST_ITEMS = 62  # A set of items is one word.
@@ -65,7 +65,7 @@ def _least_waste(weights: Ints, left: int, capacity: int) -> int:
 @compiled
 def _is_new(seen: Ints, left: int, slack: int) -> bool:
     """False if these items have been tried with as much room to waste."""
-    place = 2 * ((left * _MIXER) >> (64 - _TABLE_BITS) & ((1 << _TABLE_BITS) - 1))
+    place = 2 * (wrapping_multiply(left, _MIXER) >> (64 - _TABLE_BITS) & ((1 << _TABLE_BITS) - 1))
     if seen[place] == left and seen[place + 1] >= slack:
         return False
     seen[place], seen[place + 1] = left, slack
