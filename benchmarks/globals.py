@@ -2,7 +2,8 @@
 
     python -m benchmarks.globals [--minizinc minizinc] [NAME...]
 
-The search is fixed by each model, and ends with a proof or at the time limit.
+The search is fixed by each model, and ends with a proof or at the time limit. Times are CPU
+time, and include flattening.
 """
 
 import argparse
@@ -11,12 +12,50 @@ from pathlib import Path
 
 from benchmarks.running import Run, run_minizinc
 
-FLAGS = ["--learning", "on", "--heuristics", "off"]
+FLAGS = ["-i", "--learning", "on", "--heuristics", "off"]
 # A scrambled number within 1..top, so that the models need no data files.
 PRELUDE = """include "globals.mzn";
 function int: mix(int: i, int: j, int: top) =
   (pow(i * 37 + j * 101 + i * j, 2) mod 1009) mod top + 1;
 """
+JOBS = """
+    set of int: JOB = 1..9;
+    array[JOB, 1..3] of var opt 0..400: x;
+    array[JOB, 1..3] of int: d = array2d(JOB, 1..3, [20 + mix(j, m, 40) | j in JOB, m in 1..3]);
+    var 0..460: end;
+    constraint forall(j in JOB)(sum(m in 1..3)(occurs(x[j, m])) = 1);
+    constraint forall(j in JOB, m in 1..3)(occurs(x[j, m]) -> deopt(x[j, m]) + d[j, m] <= end);
+    solve :: seq_search([bool_search([occurs(s) | s in x], input_order, indomain_max),
+                         int_search([deopt(s) | s in x], smallest, indomain_min)]) minimize end;"""
+SLOTS = """
+    array[1..30] of var 0..2000: x;
+    constraint alldifferent_except_0(x);
+    constraint forall(i in 1..30)(x[i] = 0 \\/ x[i] in 2000 - mix(i, 0, 12)..2000);
+    constraint forall(i in 1..29)(x[i] = 0 \\/ abs(x[i] - x[i + 1]) > 2);
+    solve :: int_search(x, input_order, indomain_max) maximize sum(i in 1..9)(i * (x[i] > 0));"""
+STRIP = """
+    set of int: BOX = 1..100;
+    array[BOX] of int: w = [mix(i, 0, 12) | i in BOX];
+    array[BOX] of int: h = [mix(i, 1, 12) | i in BOX];
+    array[BOX] of var 0..20: x;
+    array[BOX] of var 0..sum(h): y;
+    constraint forall(i in BOX)(x[i] + w[i] <= 20) /\\ diffn(x, y, w, h);
+    solve :: int_search([[x[i], y[i]][k] | i in BOX, k in 1..2], input_order, indomain_min)
+      satisfy;"""
+GRID = """
+    int: n = SIDE;
+    set of int: CELL = 1..n * n;
+    array[int] of CELL: tail = [c | c in CELL where c mod n != 0] ++ [c | c in 1..n * n - n];
+    array[int] of CELL: head = [c + 1 | c in CELL where c mod n != 0] ++ [c | c in n + 1..n * n];
+    set of int: EDGE = index_set(tail);
+    array[CELL] of var bool: open;"""
+NETWORK = (
+    GRID.replace("SIDE", "5")
+    + """array[EDGE] of var bool: used;
+    constraint open[21] /\\ open[25];
+    solve :: bool_search(used, input_order, indomain_min)
+      minimize sum(e in EDGE)(mix(e, 0, 20) * used[e]);"""
+)
 MODELS = {
     "all_different": """
         array[1..9] of var 0..81: x;
@@ -67,15 +106,34 @@ MODELS = {
           [d[j, s] | j, s in 1..7 where (j + mix(j, 9, 6) * s) mod 7 = m]));
         solve :: int_search(array1d(x), smallest, indomain_min)
           minimize max(j in 1..7)(x[j, 7] + d[j, 7]);""",
+    "cumulative_opt": JOBS
+    + """constraint forall(m in 1..3)(
+          cumulative([x[j, m] | j in JOB], [d[j, m] | j in JOB], [mix(j, m, 6) | j in JOB], 7));""",
+    "disjunctive_opt": """
+        array[1..100] of var opt 0..900: x;
+        array[1..100] of int: d = [mix(j, 0, 20) | j in 1..100];
+        constraint disjunctive(x, d) /\\ sum(s in x)(occurs(s)) = 60;
+        solve :: int_search([deopt(s) | s in x], input_order, indomain_max) satisfy;""",
+    "all_different_except": SLOTS,
+    "diffn": STRIP,
+    "connected": GRID.replace("SIDE", "9")
+    + """constraint forall(e in EDGE)(open[tail[e]] \\/ open[head[e]]);
+        constraint connected(tail, head, open, [open[tail[e]] /\\ open[head[e]] | e in EDGE]);
+        constraint forall(c in CELL where mix(c, 0, 2) = 1)(open[c]);
+        solve :: bool_search(open, input_order, indomain_min)
+          minimize sum(c in CELL)(mix(c, 1, 9) * open[c]);""",
+    "tree": NETWORK + "constraint tree(tail, head, 1, open, used) /\\ open[4] /\\ open[14];",
+    "path": NETWORK
+    + "constraint path(card(CELL), card(EDGE), tail, head, 1, 4, open, used) /\\ open[14];",
 }
 
 
 def cell(run: Run) -> str:
-    if "solveTime" not in run.statistics:
-        return run.status
-    seconds = run.statistics["initTime"] + run.statistics["solveTime"]
-    ending = "" if run.is_proved else f", unproved at {run.objective}"
-    return f"{seconds:.2f} s, {run.statistics['failures']:,} failures{ending}"
+    if "failures" in run.statistics:
+        return f"{run.cpu_seconds:.2f} s, {run.statistics['failures']:,} failures"
+    if run.errors:
+        raise SystemExit(run.errors[0])
+    return "No solution" if run.solution is None else f"Unproved at {run.objective}"
 
 
 def main() -> None:
@@ -90,7 +148,7 @@ def main() -> None:
         for name in arguments.names:
             model.write_text(PRELUDE + MODELS[name])
             native, decomposed = (
-                run_minizinc(arguments.minizinc, "stow", [model], arguments.seconds, flags)
+                run_minizinc(arguments.minizinc, "stow", [model], arguments.seconds, flags, True)
                 for flags in (FLAGS, [*FLAGS, "-G", "std"])
             )
             if (

@@ -28,3 +28,21 @@ predicate stow_cumulative(array[int] of var int: start, array[int] of var int: d
                           array[int] of var int: demand, var int: capacity);
 predicate stow_disjunctive(array[int] of var int: start, array[int] of var int: duration);
 predicate stow_disjunctive_strict(array[int] of var int: start, array[int] of var int: duration);
+predicate stow_all_different_except(array[int] of var int: x, set of int: excepted);
+predicate stow_diffn(array[int] of var int: start, array[int] of var int: size, int: dimensions);
+predicate stow_diffn_nonstrict(array[int] of var int: start, array[int] of var int: size,
+                               int: dimensions);
+predicate stow_connected(array[int] of int: from, array[int] of int: to,
+                         array[int] of var bool: ns, array[int] of var bool: es, int: first);
+predicate stow_dreachable(array[int] of int: from, array[int] of int: to,
+                          array[int] of var bool: ns, array[int] of var bool: es, int: first,
+                          var int: root);
+
+% An absent task demands nothing. One that is surely absent has no start to pass on.
+predicate stow_optional_cumulative(array[int] of var opt int: start,
+                                   array[int] of var int: duration,
+                                   array[int] of var int: demand, var int: capacity) =
+  let { set of int: TASK = {i | i in index_set(start) where ub(occurs(start[i])) > 0} } in
+  capacity >= 0 /\
+  stow_cumulative([deopt(start[i]) | i in TASK], [duration[i] | i in TASK],
+                  [occurs(start[i]) * demand[i] | i in TASK], capacity);

@@ -77,6 +77,20 @@ def _has_whole_rows(arguments: Sequence[Any]) -> None:
         raise ItemError(f"{size} values do not make rows of {width}")
 
 
+def _has_whole_boxes(arguments: Sequence[Any]) -> None:
+    size, dimensions = len(arguments[0]), arguments[2]
+    if dimensions < 1 or size % dimensions:
+        raise ItemError(f"{size} values do not make boxes of {dimensions} dimensions")
+
+
+def _edges_end_at_nodes(arguments: Sequence[Any]) -> None:
+    tails, heads, nodes, _, first = arguments[:5]
+    for end in (*tails, *heads):
+        if not first <= end < first + len(nodes):
+            raise ItemError(f"an edge ends at {end}, which is not a node")
+
+
+_GRAPH = (_same_length(0, 1), _same_length(0, 3), _numbered_from(2, 4), _edges_end_at_nodes)
 _PACKING = (_same_length(1, 2), _weights_are_not_negative)
 
 RULES: dict[str, tuple[Rule, ...]] = {
@@ -96,4 +110,8 @@ RULES: dict[str, tuple[Rule, ...]] = {
     "stow_cumulative": (_same_length(0, 1), _same_length(0, 2)),
     "stow_disjunctive": (_same_length(0, 1),),
     "stow_disjunctive_strict": (_same_length(0, 1),),
+    "stow_diffn": (_same_length(0, 1), _has_whole_boxes),
+    "stow_diffn_nonstrict": (_same_length(0, 1), _has_whole_boxes),
+    "stow_connected": _GRAPH,
+    "stow_dreachable": _GRAPH,
 }

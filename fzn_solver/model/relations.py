@@ -5,9 +5,10 @@ order of `signatures.SIGNATURES`, with each variable replaced by its value.
 """
 
 import operator
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from itertools import accumulate, pairwise
+from functools import partial
+from itertools import accumulate, compress, islice, pairwise
 from typing import Any, TypeAlias
 
 from fzn_solver.model.problem import Constraint, Ranges
@@ -173,6 +174,44 @@ def _disjunctive(starts: Numbers, durations: Numbers) -> bool:
     return _disjunctive_strict([starts[task] for task in kept], [durations[task] for task in kept])
 
 
+def _all_different_except(values: Numbers, excepted: Ranges) -> bool:
+    return all(count == 1 or is_member(value, excepted) for value, count in Counter(values).items())
+
+
+def _diffn(starts: Numbers, sizes: Numbers, dimensions: int, is_strict: bool = True) -> bool:
+    spans = [(start, start + size) for start, size in zip(starts, sizes, strict=True)]
+    boxes = [spans[at : at + dimensions] for at in range(0, len(spans), dimensions)]
+    solid = sorted(box for box in boxes if is_strict or all(low != high for low, high in box))
+    for place, box in enumerate(solid):
+        for other in islice(solid, place + 1, None):
+            if box[0][1] <= other[0][0]:
+                break  # All the rest start later still.
+            if not any(a[1] <= b[0] or b[1] <= a[0] for a, b in zip(box, other, strict=True)):
+                return False
+    return True
+
+
+def _dreachable(
+    tails: Numbers, heads: Numbers, nodes: Numbers, edges: Numbers, first: int, root: int
+) -> bool:
+    chosen = {node for node, is_chosen in enumerate(nodes, first) if is_chosen}
+    exits = defaultdict(set)
+    for tail, head in compress(zip(tails, heads, strict=True), edges):
+        exits[tail].add(head)
+    reached, waiting = {root}, [root]
+    while waiting:
+        new = exits[waiting.pop()] - reached
+        reached |= new
+        waiting += new
+    return reached == chosen and set(exits) <= chosen
+
+
+def _connected(tails: Numbers, heads: Numbers, nodes: Numbers, edges: Numbers, first: int) -> bool:
+    return any(nodes) and _dreachable(
+        [*tails, *heads], [*heads, *tails], nodes, [*edges, *edges], first, first + nodes.index(1)
+    )
+
+
 # Each of these has a form in which one more argument equals its truth, and one that implies it.
 _CONDITIONS: dict[str, Relation] = {
     "int_eq": operator.eq,
@@ -253,4 +292,9 @@ RELATIONS: dict[str, Relation] = {
     "stow_cumulative": _cumulative,
     "stow_disjunctive": _disjunctive,
     "stow_disjunctive_strict": _disjunctive_strict,
+    "stow_all_different_except": _all_different_except,
+    "stow_diffn": _diffn,
+    "stow_diffn_nonstrict": partial(_diffn, is_strict=False),
+    "stow_connected": _connected,
+    "stow_dreachable": _dreachable,
 }

@@ -76,6 +76,11 @@ _GLOBALS = {
     "stow_cumulative": "VVVv",  # starts, durations, demands, capacity
     "stow_disjunctive": "VV",  # starts, durations; a task of no duration may be anywhere
     "stow_disjunctive_strict": "VV",  # starts, durations
+    "stow_all_different_except": "VS",  # variables, the values that may repeat
+    "stow_diffn": "VVi",  # starts and sizes, box after box; dimensions
+    "stow_diffn_nonstrict": "VVi",  # the same; a box with a size of zero may be anywhere
+    "stow_connected": "IIBBi",  # tails, heads, nodes, edges, first
+    "stow_dreachable": "IIBBiv",  # the same, directed, and the root
 }
 
 SIGNATURES: dict[str, str] = {

@@ -80,6 +80,11 @@ _PLAIN = {
     "stow_cumulative": "cumulative.post_cumulative",
     "stow_disjunctive": "disjunctive.post_disjunctive",
     "stow_disjunctive_strict": "disjunctive.post_disjunctive_strict",
+    "stow_all_different_except": "all_different_except.post_all_different_except",
+    "stow_diffn": "boxes.post_diffn",
+    "stow_diffn_nonstrict": "boxes.post_diffn_nonstrict",
+    "stow_connected": "reachability.post_connected",
+    "stow_dreachable": "reachability.post_reachable",
 }
 
 _POSTERS = _REIFIABLE | _CONNECTIVES | _PLAIN

@@ -18,6 +18,8 @@ GECODE = ("--solver", "gecode", "-G", "std")
 _HEADER = """include "globals.mzn";
 function var int: dot(array[int] of int: a, array[int] of var int: x) =
   sum(i in index_set(a))(a[i] * x[i]);
+function array[int, int] of var int: rows(int: k, array[int] of var int: x) =
+  array2d(1..length(x) div k, 1..k, x);
 function array[int] of int: from(int: i, array[int] of int: x) = array1d(i..i + length(x) - 1, x);
 function array[int] of var int: from(int: i, array[int] of var int: x) =
   array1d(i..i + length(x) - 1, x);"""
@@ -69,6 +71,11 @@ _EXPRESSIONS = {
     "stow_inverse": "inverse(from({2}, {0}), from({3}, {1}))",
     "stow_circuit": "circuit(from({1}, {0}))",
     "stow_subcircuit": "subcircuit(from({1}, {0}))",
+    "stow_all_different_except": "alldifferent_except({all})",
+    "stow_diffn": "diffn_k(rows({2}, {0}), rows({2}, {1}))",
+    "stow_diffn_nonstrict": "diffn_nonstrict_k(rows({2}, {0}), rows({2}, {1}))",
+    "stow_connected": "connected({0}, {1}, array1d({4}..{4} + length({2}) - 1, {2}), {3})",
+    "stow_dreachable": "dreachable({0}, {1}, {5}, array1d({4}..{4} + length({2}) - 1, {2}), {3})",
 }
 
 

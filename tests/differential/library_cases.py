@@ -29,11 +29,21 @@ function array[int] of int: like(array[int] of var int: shape, array[int] of int
   array1d(index_set(shape), values);
 """
 _AUTOMATON = "2, 2, [| 1, 2 | 0, 1 |], 1"
+# A triangle with a loop, whose nodes are q. Some edges follow from their ends.
+_ENDS = "[min(index_set(q)) + k | k in [0, 1, 2, 1]], [min(index_set(q)) + k | k in [1, 2, 0, 1]]"
+_CHOSEN = "q, array1d(p) ++ [forall(q), false]"
+_NUMBERED = "3, 3, [1, 2, 1], [2, 3, 3], n, array1d(q), array1d(p) ++ [sum(q) = 2]"
+_OPTIONAL = "[if v = 1 then <> else v endif | v in x]"
+_BOXES = "[| n, 0, 1 | 1, 1, 0 |], array2d(1..2, 1..3, [1] ++ array1d(y) ++ [2, 2, 2])"
 
 # By the file of mznlib/ that they reach, less its prefix.
 OVERRIDDEN = {
     "all_different_int": ["all_different(x)", "all_different([n, 1] ++ y)"],
     "all_disjoint": ["all_disjoint(s)", "all_disjoint([{2, 7}] ++ array1d(s))"],
+    "alldifferent_except": [
+        "alldifferent_except(x, {0, 2})",
+        "alldifferent_except([n, n, 1], 2..3)",
+    ],
     "bin_packing": ["bin_packing(4, x, like(x, [3, 2, 0]))"],
     "bin_packing_capa": ["bin_packing_capa(array1d(0..1, [2, 4]), x, like(x, [3, 2, 0]))"],
     "bin_packing_load": [
@@ -41,6 +51,7 @@ OVERRIDDEN = {
         "bin_packing_load(array1d(0..1, [n, 1]), x, like(x, [1, 2, 0]))",
     ],
     "circuit": ["circuit(x)"],
+    "connected": [f"connected({_ENDS}, {_CHOSEN})"],
     "count_eq": ["count_eq(x, 1, n)", "count_eq(y, n, 1)", "count(y, n) = n"],
     "count_geq": ["count_geq(x, 1, n)", "count_geq(y, n, 1)"],
     "count_gt": ["count_gt(x, 1, n)", "count_gt(y, n, 1)"],
@@ -52,11 +63,30 @@ OVERRIDDEN = {
         "cumulative([0, 1, n], [2, 2, 1], [abs(v) | v in y] ++ [1], 3)",
         "cumulative([0, 1, n], [abs(v) | v in y] ++ [1], [1, 1, 1], 2)",
     ],
+    "cumulative_opt": [
+        f"cumulative({_OPTIONAL}, [2, 3, 0], [1, 2, 3], n)",
+        f"cumulative({_OPTIONAL}, [2, 1, 2], [abs(v) | v in y] ++ [1], 2)",
+        "cumulative([<>, 1, n], [2, 2, 2], [1, 1, 1], 1)",
+        f"cumulative({_OPTIONAL}, [1, 1, 1], [1, 2, 2], n)",
+    ],
+    "diffn": ["diffn([0, n], [1, 0], array1d(y), [1, 2])", "diffn(x, x, x, like(x, [1, 0, 2]))"],
+    "diffn_k": [f"diffn_k({_BOXES})"],
+    "diffn_nonstrict": ["diffn_nonstrict([0, n], [1, 0], array1d(y), [1, 2])"],
+    "diffn_nonstrict_k": [f"diffn_nonstrict_k({_BOXES})"],
+    "disjunctive_opt": [f"disjunctive({_OPTIONAL}, [2, 0, abs(n)])"],
+    "disjunctive_strict_opt": [
+        f"disjunctive_strict({_OPTIONAL}, [2, 1, 3])",
+        f"disjunctive_strict({_OPTIONAL}, [3, 0, n])",
+    ],
     "disjunctive": ["disjunctive([0, n], array1d(y))", "disjunctive(x, like(x, [2, 0, 1]))"],
     "disjunctive_strict": [
         "disjunctive_strict([0, n], array1d(y))",
         "disjunctive_strict(x, like(x, [2, 0, 1]))",
     ],
+    "dreachable_enum": [f"dreachable({_ENDS}, n, {_CHOSEN})"],
+    "dreachable_int": [f"dreachable({_NUMBERED})"],
+    "dtree_enum": [f"dtree({_ENDS}, n, {_CHOSEN})"],
+    "dtree_int": [f"dtree({_NUMBERED})"],
     "global_cardinality": ["global_cardinality(x, like(y, [2, 0]), y)"],
     "global_cardinality_closed": ["global_cardinality_closed(x, [2, 0], [n, 1])"],
     "global_cardinality_low_up": ["global_cardinality(x, [2, 0, 7], [1, -1, 0], [9, 1, 0])"],
@@ -73,6 +103,8 @@ OVERRIDDEN = {
         "partition_set(s, {2})",
         "partition_set([{7}] ++ array1d(s), {1, 7})",
     ],
+    "reachable_enum": [f"reachable({_ENDS}, n, {_CHOSEN})"],
+    "reachable_int": [f"reachable({_NUMBERED})"],
     "regular": [f"regular(x, {_AUTOMATON}, {{1}})", f"regular([n] ++ y, {_AUTOMATON}, 1..2)"],
     "seq_precede_chain_int": ["seq_precede_chain(x)"],
     "subcircuit": ["subcircuit(x)"],
@@ -84,8 +116,9 @@ OVERRIDDEN = {
     "value_precede_chain_int": ["value_precede_chain([2, 0, 1], x)"],
     "value_precede_int": ["value_precede(2, 0, x)", "value_precede(9, 1, x)"],
 }
-# These are decomposed, and reach no constraint of Stow's own.
-DECOMPOSED = {"all_disjoint", "partition_set"}
+# These are decomposed, at least at this size, and reach no constraint of Stow's own.
+DECOMPOSED = {"all_disjoint", "partition_set", "disjunctive_opt", "disjunctive_strict_opt"}
+DECOMPOSED |= {"diffn", "diffn_k", "diffn_nonstrict", "diffn_nonstrict_k"}
 
 # By the global of the standard library that they stand for: these reach ours through it.
 DERIVED = {
@@ -93,6 +126,10 @@ DERIVED = {
     "among": ["among(n, x, {0, 2})"],
     "at_most_int": ["at_most(1, x, 2)"],
     "cost_regular": [f"cost_regular(array1d(x), {_AUTOMATON}, 1..2, [| 0, 1 | 0, 1 |], n)"],
+    "dconnected": [f"dconnected({_ENDS}, {_CHOSEN})"],
+    "path_int": ["path(3, 2, [1, 2], [2, 3], n, 2, array1d(q), array1d(p))"],
+    "tree_enum": [f"tree({_ENDS}, n, {_CHOSEN})"],
+    "tree_int": [f"tree({_NUMBERED})"],
     "regular_nfa": ["regular_nfa(array1d(x), 2, 2, [| {1}, 1..2 | {}, {1} |], 1, {2})"],
     "regular_set": ["regular(x, 2, 0..1, array2d(1..2, 0..1, [1, 2, 0, 1]), 1, {1})"],
     "sort": ["sort(array1d(y), [0, n])"],

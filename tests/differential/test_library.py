@@ -146,11 +146,14 @@ def unreifiable(minizinc_binary):
     """The globals whose reified form the standard library refuses."""
     folders = json.loads(run([minizinc_binary, "--config-dirs"]).stdout)
     paths = Path(folders["mznStdlibDir"], "std").glob("fzn_*_reif.mzn")
-    return {path.stem[4:-5] for path in paths if "abort(" in path.read_text()}
+    refused = {path.stem[4:-5] for path in paths if "abort(" in path.read_text()}
+    return refused | {"reachable_enum", "reachable_int"}  # These call one that it refuses.
 
 
 def test_every_file_of_the_library_has_a_case():
-    keys = {re.sub("^fzn_|_reif$|_imp$", "", name) for name in LIBRARY - {"stow"}}
+    keys = {
+        re.sub("^fzn_|_reif$|_imp$", "", name) for name in LIBRARY if not name.startswith("stow")
+    }
     assert keys == {*OVERRIDDEN, *REDEFINED}
 
 

@@ -191,7 +191,38 @@ def _lexicographic(draft, name):
     return [left, left[:shared] + right[shared:]]
 
 
+def _all_different_except(draft, _):
+    values = _numbers(draft, _length(draft) + 1)
+    repeated = [value for value in values if values.count(value) > 1]
+    return [values, as_ranges([*repeated, draft.number()])]
+
+
+def _diffn(draft, _):
+    dimensions = draft.rng.randint(1, 3)
+    count = dimensions * min(_length(draft), 4 if draft.is_large else 3)
+    return [_numbers(draft, count), _sizes(draft, count, 2), dimensions]
+
+
+def _graph(draft, name):
+    """A tree from the root, and other edges that are chosen only between its nodes."""
+    count, first = max(1, _length(draft)), _first(draft)
+    numbers = range(first, first + count)
+    tree = draft.rng.sample(numbers, draft.rng.randint(1, count))
+    arcs = [(draft.rng.choice(tree[:place]), tree[place], 1) for place in range(1, len(tree))]
+    for _ in range(draft.rng.randint(0, count)):
+        ends = draft.rng.choices(numbers, k=2)
+        arcs.append((*ends, int(set(ends) <= set(tree) and draft.chance(0.5))))
+    tails, heads, edges = ([arc[part] for arc in arcs] for part in range(3))
+    arguments = [tails, heads, [int(node in tree) for node in numbers], edges, first]
+    return arguments if name == "stow_connected" else [*arguments, tree[0]]
+
+
 _SPECIAL = {
+    "stow_all_different_except": _all_different_except,
+    "stow_diffn": _diffn,
+    "stow_diffn_nonstrict": _diffn,
+    "stow_connected": _graph,
+    "stow_dreachable": _graph,
     "stow_bin_packing": _packing,
     "stow_bin_packing_capa": _packing,
     "stow_bin_packing_load": _packing,

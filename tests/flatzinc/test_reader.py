@@ -135,6 +135,8 @@ def test_an_unknown_annotation_gets_one_warning():
         ("constraint stow_table([x,y],[1,2,3]);", "3 values do not make rows of 2"),
         ("constraint stow_cumulative([x],[y],[],3);", "arguments 1 and 3 must have the same"),
         (f"constraint stow_circuit([x,y],{INFINITY - 1});", "outside the integer range"),
+        ("constraint stow_diffn([x,y],[x,y],0);", "2 values do not make boxes of 0 dimensions"),
+        ("constraint stow_connected([1],[2],[true],[true],1);", "ends at 2, which is not a node"),
         ("constraint array_int_maximum(x,[]);", "the array is empty"),
         (f"constraint int_le(x,{INFINITY});", f"2:21: argument 2 of int_le: {INFINITY} is outside"),
         (f"var {INFINITY}..{INFINITY}: z;", "outside the integer range"),

@@ -1,0 +1,5 @@
+include "stow_boxes.mzn";
+
+predicate fzn_diffn(array[int] of var int: x, array[int] of var int: y,
+    array[int] of var int: dx, array[int] of var int: dy) =
+  stow_boxes_apart(stow_columns(x, y), stow_columns(dx, dy), true);
