@@ -58,8 +58,8 @@ FAULTS = (
     Fault(
         "explanation: a reified equality leaves out its condition",
         "propagators/equality.py",
-        "because_true(engine, data[_IF_EQUAL])",
-        "pass",
+        "because_true(engine, data[_IF_EQUAL])\n        because_matched",
+        "because_matched",
     ),
     Fault(
         "explanation: a count names one variable too few",
