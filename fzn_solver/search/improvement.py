@@ -37,7 +37,7 @@ _RETURN = 0.3
 _GROWTH, _SHRINKAGE = 1.04, 1.06
 _STEP_WORK = 60_000  # What a step costs in Python.
 _MEMORY = 0.99
-_LEAST_SHARE, _MOST_SHARE = 0.3, 3.0
+_LEAST_SHARE, _MOST_SHARE = 0.2, 3.0
 
 
 class _Roulette(Generic[Option]):
@@ -210,7 +210,7 @@ def improve(team: Team, groupings: list[Grouping], is_free: bool, variant: int) 
             if walk.cost < record:
                 fruitful, record = spent, walk.cost
             # Once its own gains dry up, most of the time goes to the other searches.
-            hope = ((fruitful + 100 * SLICE) / spent) ** 2
+            hope = ((fruitful + 100 * SLICE) / spent) ** 3
             share = min(max(_MOST_SHARE * hope, _LEAST_SHARE), _MOST_SHARE)
             is_in_long_descent = fruitful > max(0.95 * spent, 100 * SLICE)
             yield int(work / share / (2 if is_in_long_descent else 1))

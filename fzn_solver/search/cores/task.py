@@ -11,7 +11,7 @@ from fzn_solver.search.team import SLICE, Team
 _FEWEST_TERMS = 6
 _LEAST_SHARE, _CLOSING_SHARE = 0.03, 4.0
 _NEAR = 60
-_QUICK = 1_000_000_000  # The work in which closing the whole gap would be quick.
+_QUICK = 400_000_000  # The work in which closing the whole gap would be quick.
 
 
 def _promise(team: Team, search: CoreSearch, first: int, spent: int) -> float:
