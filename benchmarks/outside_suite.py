@@ -58,8 +58,8 @@ class Result:
         ]
 
     def assignments(self) -> list[str]:
-        """Each solution as a JSON data file."""
-        solutions = map(json.loads, self.solutions)
+        """Each solution as a JSON data file. Gecode tells -0.0 from 0.0, but a model cannot."""
+        solutions = (json.loads(s, parse_float=lambda x: float(x) + 0.0) for s in self.solutions)
         return [json.dumps({k: v for k, v in s.items() if k[0] != "_"}) for s in solutions]
 
 
