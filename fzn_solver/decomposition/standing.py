@@ -4,11 +4,13 @@ from fzn_solver.packer.layout import FAR
 from fzn_solver.search.team import Team
 
 _LEADING_SHARE = 16.0
+_DISTANT_SHARE = 2.0  # Its packing is the best, but its bound is far below.
 _DOUBTED_SHARE = 1.0
 _LEAST_SHARE = 0.1
 _PATIENCE = 2_000_000_000  # Work with no gain, after which the share falls.
-_READING_PATIENCE = 1_500_000_000
-_SHORT_PATIENCE = 400_000_000
+_TRIAL = 800_000_000
+_SHORT_TRIAL = 300_000_000
+_READING_TRIAL, _CONSTRAINT_TRIAL = 300_000_000, 100_000
 
 
 class Standing:
@@ -16,11 +18,12 @@ class Standing:
         self._team = team
         self.is_leading = is_leading  # The model has refused none of the latest packings.
         self._spent = self._fruitful = 0
-        self._trial_end: int | None = None  # None while the model is being read.
+        self._trial_end = _READING_TRIAL + _CONSTRAINT_TRIAL * len(team.model.constraints)
         self._best_cost = FAR
 
     def start_packing(self, ignores_constraints: bool) -> None:
-        self._trial_end = self._spent + (_SHORT_PATIENCE if ignores_constraints else _PATIENCE)
+        is_doubted = ignores_constraints or self._spent > self._trial_end
+        self._trial_end = self._spent + (_SHORT_TRIAL if is_doubted else _TRIAL)
 
     def note_bound(self) -> None:
         self._fruitful = self._spent
@@ -34,16 +37,11 @@ class Standing:
         return int(work / self._share())
 
     def _share(self) -> float:
-        hope = min((2 * self._fruitful + _PATIENCE) / (self._spent + 1), 4)
-        if self._trial_end is None:
-            is_ahead = self._spent < _READING_PATIENCE
-        else:
-            is_ahead = self._spent < self._trial_end or not self._is_outdone()
-        if self.is_leading and is_ahead:
-            return _LEADING_SHARE * min(max(hope, 0.5), 1)
-        return max(_DOUBTED_SHARE * hope / 4, _LEAST_SHARE)
-
-    def _is_outdone(self) -> bool:
-        """Another task has the best solution, and the bound is far below it."""
         team = self._team
-        return team.cost < self._best_cost and 10 * (team.cost - team.floor - 2) > abs(team.cost)
+        hope = min((2 * self._fruitful + _PATIENCE) / (self._spent + 1), 4)
+        is_near = 10 * (team.cost - team.floor - 2) <= abs(team.cost) and self._fruitful > 0
+        if self.is_leading and (is_near or self._spent < self._trial_end):
+            return _LEADING_SHARE * min(max(hope, 0.5), 1)
+        if self.is_leading and team.cost >= self._best_cost:
+            return _DISTANT_SHARE * min(hope, 2)
+        return max(_DOUBTED_SHARE * hope / 4, _LEAST_SHARE)

@@ -38,7 +38,7 @@ class ExactSearch:
                 break  # Branching would only find packings that are out of order.
             # The longer dives go without a gain, the likelier it is that only the proof is left.
             share = max(1 / (1 + (dives - fruitful) / 3), 0.2)
-            node = tree.best_node
+            node = None if tree.is_over else tree.promising_node
             if node and node.lowest == node.highest and finding <= share * proving:
                 if instance.problem.has_crowded_line:
                     continue

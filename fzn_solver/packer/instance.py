@@ -48,6 +48,7 @@ class Instance:
         self.cost = self.ceiling = FAR  # Only packings below the ceiling are of use.
         self.bound = -FAR
         self.version = 0
+        self.draft: list[Bin] | None = None  # Nearly a cheap packing, for a local search to mend.
         # Values of the items, and a total that no bin exceeds.
         self.witness: tuple[Ints, int] | None = None
         self.ruling_work = self.dearest_ruling = 0

@@ -22,6 +22,8 @@ _PLAN_WORK = 600_000
 _PIECE_WORK = 1500
 _TRIED_PLANS = 40
 _FIRST_COST_PRICE = 0.02
+_DRAFT_PATIENCE = 10_000_000
+_DRAFT_STRICTNESS = 5  # Or the search would stray from it before mending it.
 _IDLE = -1
 
 
@@ -218,11 +220,15 @@ class LocalSearch:
                 kept.append(instance.bin_of(target, pattern))
         return kept
 
-    def _attempt(self, bins: list[Bin], limits: list[int], patience: int) -> Iterator[int]:
+    def _attempt(
+        self, bins: list[Bin], limits: list[int], patience: int, is_draft: bool = False
+    ) -> Iterator[int]:
         instance, version = self._instance, self._instance.version
         modes = [instance.mode_of(each) for each in bins]
         moves, homes = self._start(modes, limits), self._homes(bins)
-        is_first = instance.bins is None and self._has_costs
+        is_first = instance.bins is None and self._has_costs and not is_draft
+        for prices in (moves.prices, moves.clash_prices, moves.charge_prices[1:], moves.arc_prices):
+            prices *= _DRAFT_STRICTNESS if is_draft else 1
         if is_first:  # Any packing is a better start than a cheap one that breaks rules.
             moves.has_costs, moves.charge_prices[0] = False, _FIRST_COST_PRICE
         setup = _PLAN_WORK + _PIECE_WORK * len(homes)
@@ -236,7 +242,7 @@ class LocalSearch:
         if limits and instance.bins is None:  # It may be a packing under higher limits.
             instance.offer(self._bins(modes, moves.homes))
         left, cutoff = patience, instance.cutoff
-        while left > 0 and version == instance.version:
+        while left > 0 and version == instance.version and (is_draft or instance.draft is None):
             target = moves.target = min(instance.cutoff - paid, moves.target)
             search(moves, min(left, _TURN_WORK))
             left -= moves.work + 20_000
@@ -259,6 +265,10 @@ class LocalSearch:
         patience = 3_000_000 + 40 * len(self._items) ** 2
         while scope := self._narrower.scope(self._root, instance.cutoff, narrows_limits=True):
             limits, cost = self._limits(scope.node), instance.cost
+            if (draft := instance.draft) is not None:
+                instance.draft, bins = None, self._with_free_bins(draft, limits)
+                yield from self._attempt(bins, limits, _DRAFT_PATIENCE, is_draft=True)
+                continue
             if instance.bins is None or self._root.tallies or self._random.random() < 0.1:
                 bins, work = self._first_fit(limits)
                 instance.offer(bins)

@@ -1,18 +1,21 @@
 """Fills whole bins as the program suggests, with limited discrepancies (Sadykov et al. 2019)."""
 
 from collections.abc import Iterator
+from math import ceil
 from random import Random
 
 import numpy as np
 
+from fzn_solver.native.types import ints
 from fzn_solver.packer.layout import FAR
 from fzn_solver.packer.node import Node, with_bins
 from fzn_solver.packer.ordering import in_order
 from fzn_solver.packer.patterns.master import Master
 from fzn_solver.packer.patterns.relaxed import TOLERANCE, Relaxed
-from fzn_solver.packer.problem import Amounts
+from fzn_solver.packer.problem import Amounts, Bin, amounts
 
 _STEP_WORK = 150_000
+_MOST_ROUNDED = 300
 
 
 def offer_if_whole(master: Master, relaxed: Relaxed) -> bool:
@@ -32,6 +35,24 @@ def offer_if_whole(master: Master, relaxed: Relaxed) -> bool:
     return True
 
 
+def _rounded(master: Master, relaxed: Relaxed) -> list[Bin]:
+    """The filled bins, and what is left of the patterns most in use. Items may be missing."""
+    item_count, patterns = relaxed.counts.shape[1], master.bins_of(relaxed)
+    left, wanted, bins = relaxed.node.most.copy(), relaxed.amounts.copy(), list(relaxed.node.bins)
+    sizes = np.maximum(relaxed.counts.sum(axis=1), 1)
+    rows = item_count + ints([each.bin_class for each in patterns])
+    for _ in range(min(ceil(wanted.sum() - TOLERANCE), _MOST_ROUNDED)):
+        taken = np.minimum(relaxed.counts, left[:item_count])
+        scores = wanted * ((taken.sum(axis=1) + 0.1) / sizes) ** 3 * (left[rows] > 0)
+        if scores[at := int(scores.argmax())] <= 0:
+            break
+        bins.append(patterns[at]._replace(pattern=amounts(dict(enumerate(taken[at].tolist())))))
+        left[:item_count] -= taken[at]
+        left[rows[at]] -= 1
+        wanted[at] = max(wanted[at] - 1, TOLERANCE)
+    return bins
+
+
 def _children(
     master: Master,
     relaxed: Relaxed,
@@ -46,6 +67,8 @@ def _children(
     sure = {at: int(whole[at]) for at in np.flatnonzero(whole).tolist()}
     if master.instance.problem.has_fixed_line:  # Whole bins may be out of order with each other.
         scores, sure = amounts * (relaxed.counts.any(axis=1) + 1e-3), {}
+    if not random or random.random() < 0.7:  # Small items are kept for filling the last bins.
+        scores /= np.maximum(relaxed.counts.sum(axis=1), 1)
     if random:
         scores *= [random.uniform(0.6, 1) for _ in amounts]
         sure = {at: count for at, count in sure.items() if random.random() < 0.7}
@@ -75,13 +98,22 @@ def dive(
     discrepancies: int = 0,
     random: Random | None = None,
 ) -> Iterator[int]:
-    """Looks for packings below the cutoff. It proves nothing."""
+    """Looks for packings below the cutoff. It proves nothing.
+
+    At its first dead end it leaves the instance a draft.
+    """
     pending = [iter([(node, tuple[tuple[int, Amounts], ...]())])]
+    last: Relaxed | None = None
+    has_draft = False
     while pending and min(cutoff, master.instance.cutoff) > node.bound:
         if (child := next(pending[-1], None)) is None:
             pending.pop()
             continue
         relaxed = yield from master.relax(child[0], cutoff)
-        if relaxed and not relaxed.is_short and not offer_if_whole(master, relaxed):
-            pending.append(_children(master, relaxed, child[1], discrepancies, random))
+        if relaxed and not relaxed.is_short:
+            if not offer_if_whole(master, relaxed):
+                pending.append(_children(master, relaxed, child[1], discrepancies, random))
+                last = relaxed
+        elif last and not has_draft:
+            master.instance.draft, has_draft = _rounded(master, last), True
         yield _STEP_WORK

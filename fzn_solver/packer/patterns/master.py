@@ -348,10 +348,12 @@ class Master:
 
     @contextmanager
     def excursion(self) -> Iterator[None]:
-        """Prices hastily, for a heuristic, and then returns to the basis of now."""
+        """For a heuristic: prices hastily and without cuts. Then it returns to the basis of now."""
         saved, step_limit = self.save(), self.generation.step_limit
         self.generation.step_limit = min(step_limit, _HASTY_STEPS)
+        cuts, self.cuts = self.cuts, []
         yield
+        self.cuts = cuts
         self.generation.step_limit = max(step_limit, self.generation.step_limit)
         self.restore(saved)
 

@@ -41,6 +41,7 @@ class Tree:
         self._open: list[tuple[int, float, int, Node]] = []
         self._order = count()
         self._next: Node | None = root
+        self._last_split: Node | None = None
         self._working = FAR  # The bound of the node in hand.
         self._abandoned = FAR  # The least bound of the nodes that could not be split.
 
@@ -58,6 +59,12 @@ class Tree:
         if self._next and (not self._open or self._next.bound <= self._open[0][0]):
             return self._next
         return self._open[0][3] if self._open else None
+
+    @property
+    def promising_node(self) -> Node | None:
+        """Many open nodes turn out to be empty, so one that has been solved is a better guess."""
+        last = self._last_split
+        return last if last and last.bound < self._instance.cutoff else self.best_node
 
     def _push(self, node: Node, value: float) -> None:
         if len(self._open) == _MOST_OPEN:
@@ -118,7 +125,7 @@ class Tree:
         if not splits:
             self._abandoned = min(self._abandoned, node.bound)
             return
-        node = self._with_bans(relaxed)
+        node = self._last_split = self._with_bans(relaxed)
         split, rises = splits[0], np.zeros(2)
         # Where only a bin is left to gain, the program's value hardly moves.
         is_flat = self._instance.cutoff <= node.bound + 1 and not self._instance.has_costs
