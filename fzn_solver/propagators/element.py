@@ -1,7 +1,8 @@
 """result = array[index], counting from one.
 
-The index is domain consistent. So is the result, if the array is constant and its values are not
-both many and far apart; otherwise it is bounds consistent until the index is fixed.
+The index is domain consistent. So is the result, if the array is constant, its values are not
+both many and far apart, and they are few or another constraint reads the result's holes. Otherwise
+it is bounds consistent until the index is fixed.
 """
 
 from itertools import pairwise
@@ -19,14 +20,13 @@ from fzn_solver.engine.history import (
     past_upper,
     root_lower,
 )
-from fzn_solver.engine.state import CAUSE, DIFFERENT, LEAST, MEDIUM, NO_RULE, Engine
+from fzn_solver.engine.state import CAUSE, DIFFERENT, HEAD, LEAST, MEDIUM, NO_RULE, Engine
 from fzn_solver.engine.trail import store
 from fzn_solver.native.functions import compiled, entry, inline
-from fzn_solver.native.intrinsics import INFINITY, lowest_bit, saturating_add
+from fzn_solver.native.intrinsics import INFINITY, count_bits, lowest_bit, saturating_add
 from fzn_solver.native.types import Ints, Struct, ints, zeros
 from fzn_solver.propagators.comparisons import post_sum_equal
 from fzn_solver.propagators.facts import is_constant
-from fzn_solver.propagators.scratch import first_reaching
 from fzn_solver.propagators.views import (
     NO_VALUE,
     because_disjoint,
@@ -40,31 +40,53 @@ from fzn_solver.propagators.views import (
 
 _INDEX_PRUNED, _RESULT_PRUNED, _MATCHED = range(3)
 _WIDEST_PRUNED_RESULT = 1 << 14
+_FEW_VALUES = 8
 
 
 class Lookup(Struct):
     index: int
     result: int
     cause: int  # The propagator itself, once it has run and unless index and result are one.
+    is_pruned: int  # Whether to remove values within the result's bounds; -1 until the first run.
+    has_news: bool  # Another cause may have made a hole in the result. Safe to leave set.
+    lowest: int  # The places that last gave the result's bounds.
+    highest: int
     values: Ints  # values[0] is not used.
     scattered: Ints  # The distinct values in order, if they are far apart and few enough to prune.
+    ranks: Ints  # By place: where its value is in `scattered`.
+    live: Ints  # A bit for each rank that has not lost its places. Restored on backtracking.
     supported: Ints  # Scratch: a bit for each value of the result, all clear between runs.
+
+
+@inline
+def _gives(engine: Engine, lookup: Lookup, place: int, value: int) -> bool:
+    return lookup.values[place] == value and contains(engine, lookup.index, place)
 
 
 @entry
 def notice_lookup(engine: Engine, lookup: Lookup, tag: int, position: int) -> bool:
     """A run leaves nothing for another to do, so the filter's own changes need not wake it."""
-    return engine.trail[position + CAUSE] != lookup.cause
+    if engine.trail[position + CAUSE] == lookup.cause:
+        return False
+    if tag == 1 and engine.trail[position + HEAD] & 2:
+        lookup.has_news = True
+    return not (
+        lookup.is_pruned == 0
+        and tag == 0
+        and _gives(engine, lookup, lookup.lowest, lower(engine, lookup.result))
+        and _gives(engine, lookup, lookup.highest, upper(engine, lookup.result))
+    )
 
 
 @compiled
 def _prune_result(engine: Engine, lookup: Lookup, low: int, high: int) -> bool:
     index, result, supported = lookup.index, lookup.result, lookup.supported
-    place = lower(engine, index)
-    while place <= upper(engine, index):
-        bit = lookup.values[place] - low
-        supported[bit >> 6] |= 1 << (bit & 63)
-        place = next_value(engine, index, place)
+    for start in range(lower(engine, index), upper(engine, index) + 1, 64):
+        places = value_bits(engine, index, start, upper(engine, index))
+        while places:
+            bit = lookup.values[start + lowest_bit(places)] - low
+            supported[bit >> 6] |= 1 << (bit & 63)
+            places ^= 1 << lowest_bit(places)
     is_consistent = True
     for word in range(((high - low) >> 6) + 1):
         first = low + 64 * word
@@ -80,22 +102,32 @@ def _prune_result(engine: Engine, lookup: Lookup, low: int, high: int) -> bool:
 def _prune_scattered(engine: Engine, lookup: Lookup) -> bool:
     """As `_prune_result`, with a bit for each rank. The result has only values of the array."""
     index, result, supported = lookup.index, lookup.result, lookup.supported
-    place = lower(engine, index)
-    while place <= upper(engine, index):
-        rank = first_reaching(lookup.scattered, lookup.values[place])
-        supported[rank >> 6] |= 1 << (rank & 63)
-        place = next_value(engine, index, place)
+    for start in range(lower(engine, index), upper(engine, index) + 1, 64):
+        places = value_bits(engine, index, start, upper(engine, index))
+        while places:
+            rank = lookup.ranks[start + lowest_bit(places)]
+            supported[rank >> 6] |= 1 << (rank & 63)
+            places ^= 1 << lowest_bit(places)
     is_consistent = True
-    value = lower(engine, result)
-    while is_consistent and value <= upper(engine, result):
-        rank = first_reaching(lookup.scattered, value)
-        if (supported[rank >> 6] >> (rank & 63)) & 1 == 0:
-            is_consistent = remove(engine, result, value, _RESULT_PRUNED)
-        engine.work += 30
-        value = next_value(engine, result, value)
-    for word in range((len(lookup.scattered) + 63) >> 6):
+    for word in range(len(lookup.live)):
+        lost = lookup.live[word] & ~supported[word]
         supported[word] = 0
+        if lost:
+            store(engine, lookup.live, word, lookup.live[word] ^ lost)
+        while lost and is_consistent:
+            value = lookup.scattered[64 * word + lowest_bit(lost)]
+            is_consistent = remove(engine, result, value, _RESULT_PRUNED)
+            lost ^= 1 << lowest_bit(lost)
+            engine.work += 10
     return is_consistent
+
+
+@inline
+def _has_readers(engine: Engine, x: int) -> bool:
+    """Whether a clause or a second propagator hears of the holes of x."""
+    subscribers = engine.first_subscriber[x + DIFFERENT :]
+    is_watched = engine.first_watch_list[x + DIFFERENT] != 0
+    return is_watched or subscribers[1] - subscribers[0] > 1
 
 
 @entry
@@ -103,22 +135,34 @@ def filter_lookup(engine: Engine, lookup: Lookup) -> bool:
     index, result = lookup.index, lookup.result
     if index != result:
         lookup.cause = engine.cause
+    if lookup.is_pruned < 0:
+        is_few = len(lookup.values) <= _FEW_VALUES
+        lookup.is_pruned = is_few or index == result or _has_readers(engine, result)
+    is_whole, lookup.has_news = not lookup.has_news, False
     low, high = INFINITY, -INFINITY
-    place = lower(engine, index)
-    while place <= upper(engine, index):
-        value = lookup.values[place]
-        if contains(engine, result, value):
-            low, high = min(low, value), max(high, value)
-        elif not remove(engine, index, place, _INDEX_PRUNED):
-            return False
-        engine.work += 6
-        place = next_value(engine, index, place)
+    least, most, last = lower(engine, result), upper(engine, result), upper(engine, index)
+    for start in range(lower(engine, index), last + 1, 64):
+        places = value_bits(engine, index, start, last)
+        engine.work += 4 * count_bits(places) + 4
+        while places:
+            place = start + lowest_bit(places)
+            places ^= 1 << lowest_bit(places)
+            value = lookup.values[place]
+            if least <= value <= most and (is_whole or contains(engine, result, value)):
+                if value <= low:
+                    low, lookup.lowest = value, place
+                if value >= high:
+                    high, lookup.highest = value, place
+            elif not remove(engine, index, place, _INDEX_PRUNED):
+                return False
     if not set_lower(engine, result, low, _RESULT_PRUNED):
         return False
     if not set_upper(engine, result, high, _RESULT_PRUNED):
         return False
     if low == high and index != result:
         return retire(engine)
+    if not lookup.is_pruned:
+        return True
     if saturating_add(high, -low) >= _WIDEST_PRUNED_RESULT:
         return len(lookup.scattered) == 0 or _prune_scattered(engine, lookup)
     return _prune_result(engine, lookup, low, high)
@@ -267,6 +311,8 @@ _FEW_MISSING = 256
 class _Array(NamedTuple):
     values: Ints
     scattered: Ints
+    ranks: Ints
+    live: Ints
     gaps: Gaps  # Between sparse values. The filter would have to remove those one by one.
     source: list[int]  # Kept, so that no other list can take its identity.
 
@@ -277,7 +323,11 @@ def _prepare(values: list[int]) -> _Array:
     ordered = sorted(set(values)) if is_wide or span >= len(values) + _FEW_MISSING else []
     gaps = tuple((left + 1, right - 1) for left, right in pairwise(ordered) if left + 1 < right)
     scattered = ordered if is_wide and len(ordered) <= _WIDEST_PRUNED_RESULT else []
-    return _Array(ints([0, *values]), ints(scattered), gaps, values)
+    by_place, live = ints([0, *values]), zeros((len(scattered) + 63) // 64) - 1
+    if len(scattered) % 64:
+        live[-1] = (1 << len(scattered) % 64) - 1
+    ranks = ints(ints(scattered).searchsorted(by_place) if scattered else [])
+    return _Array(by_place, ints(scattered), ranks, live, gaps, values)
 
 
 def post_constant_element(builder: Builder, index: int, values: list[int], result: int) -> None:
@@ -293,10 +343,14 @@ def post_constant_element(builder: Builder, index: int, values: list[int], resul
         index=index,
         result=result,
         cause=INFINITY,
+        is_pruned=-1,
+        has_news=True,
         values=array.values,
         scattered=array.scattered,
         supported=builder.shared[Lookup],
     )
+    if len(array.scattered):
+        lookup.ranks, lookup.live = array.ranks, array.live.copy()
     kind = LOOKUP if len(values) <= _LONGEST_CHEAP_ARRAY else LONG_LOOKUP
     builder.add(kind, lookup, on_domain=(index, result))
 

@@ -17,7 +17,8 @@ from fzn_solver.engine.trail import store
 from fzn_solver.errors import StowError
 from fzn_solver.model.problem import Ranges
 from fzn_solver.native.functions import compiled, entry
-from fzn_solver.native.types import Ints, Struct, ints, zeros
+from fzn_solver.native.intrinsics import lowest_bit
+from fzn_solver.native.types import Int32s, Ints, Struct, ints, zeros
 from fzn_solver.propagators.membership import post_domain, ranges_of
 from fzn_solver.propagators.views import because_fixed
 
@@ -30,7 +31,10 @@ class Supports(Struct):
     first_mask: Ints  # By label: an index into `words` and `masks`.
     words: Ints
     masks: Ints
-    unexplained: Ints  # Scratch rows, all clear between explanations.
+    cells: Int32s  # The labels, column by column.
+    unexplained: Int32s  # Scratch, with room for every row.
+    stamps: Ints  # By label; scratch.
+    stamp: int
 
 
 class Table(Struct):
@@ -104,35 +108,46 @@ def filter_table(engine: Engine, table: Table) -> bool:
 
 
 @compiled
-def _explains_rows(supports: Supports, label: int) -> bool:
-    """Marks a label's rows as explained, and says whether any of them needed it."""
-    needed = 0
-    for index in range(supports.first_mask[label], supports.first_mask[label + 1]):
-        needed |= supports.unexplained[supports.words[index]] & supports.masks[index]
-        supports.unexplained[supports.words[index]] &= ~supports.masks[index]
-    return needed != 0
+def _because_column(engine: Engine, table: Table, column: int, count: int) -> int:
+    """Names the column's losses that killed unexplained rows, and returns how many rows remain."""
+    supports, x = table.supports, table.variables[column]
+    rows, cells = supports.unexplained, supports.cells[column * len(supports.unexplained) :]
+    low, high = past_lower(engine, x), past_upper(engine, x)
+    supports.stamp += 2  # One more marks a label that was lost.
+    start, remaining = engine.reason_size, 0
+    engine.work += 10 + 3 * count
+    for row in rows[:count]:
+        label = cells[row]
+        if supports.stamps[label] < supports.stamp:
+            value = supports.values[label]
+            is_lost = not (low <= value <= high and past_contains(engine, x, value))
+            supports.stamps[label] = supports.stamp + is_lost
+            if is_lost:
+                because(engine, x + DIFFERENT, value)
+        rows[remaining] = row
+        remaining += supports.stamps[label] == supports.stamp
+    if low == high and engine.reason_size > start + 2:
+        engine.reason_size = start
+        because_fixed(engine, x)
+    return remaining
 
 
 @entry
 def explain_table(engine: Engine, table: Table, head: int, value: int, detail: int) -> None:
     """Names, for each row of the removed value, a loss that had killed that row."""
     supports = table.supports
-    engine.work += len(supports.masks) + 5 * len(supports.values)
+    count = 0
     for index in range(supports.first_mask[detail], supports.first_mask[detail + 1]):
         word = supports.words[index]
-        supports.unexplained[word] = supports.masks[index] & table.live_at_root[word]
+        bits = supports.masks[index] & table.live_at_root[word]
+        while bits:
+            supports.unexplained[count] = 64 * word + lowest_bit(bits)
+            bits ^= 1 << lowest_bit(bits)
+            count += 1
     for column in range(len(table.variables)):
-        x = table.variables[column]
-        was_fixed = past_lower(engine, x) == past_upper(engine, x)
-        named = 0
-        for label in range(supports.first_label[column], supports.first_label[column + 1]):
-            lost = supports.values[label]
-            if not past_contains(engine, x, lost) and _explains_rows(supports, label):
-                because(engine, x + DIFFERENT, lost)
-                named += 1
-        if was_fixed and named > 1:
-            engine.reason_size -= 2 * named
-            because_fixed(engine, x)
+        is_own = supports.first_label[column] <= detail < supports.first_label[column + 1]
+        if count > 0 and not is_own:
+            count = _because_column(engine, table, column, count)
 
 
 TABLE = Propagator(filter_table, explain_table, priority=MEDIUM)
@@ -161,7 +176,9 @@ def _prepare(cells: list[int], width: int) -> _Prepared:
         first_mask=ints(np.searchsorted(keys // word_count, np.arange(first_label[-1] + 1))),
         words=keys % word_count,
         masks=masks,
-        unexplained=zeros(word_count),
+        cells=labels.astype(np.int32).ravel(),
+        unexplained=np.zeros(len(rows), np.int32),
+        stamps=zeros(first_label[-1]),
     )
     return _Prepared(supports, [ranges_of(values.tolist()) for values, _ in columns], cells)
 
@@ -180,11 +197,12 @@ def post_table(builder: Builder, variables: list[int], cells: list[int]) -> None
     supports, domains, _ = builder.shared[key]
     for x, ranges in zip(variables, domains, strict=True):
         post_domain(builder, x, ranges)
+    live = zeros((len(supports.unexplained) + 63) // 64) - 1
     table = Table(
         variables=ints(variables),
         supports=supports,
-        live=supports.unexplained - 1,
-        live_at_root=supports.unexplained - 1,
+        live=live,
+        live_at_root=live.copy(),
         labels=np.arange(len(supports.values), dtype=np.int64),
         ends=supports.first_label[1:].copy(),
         residues=supports.first_mask.copy(),

@@ -154,6 +154,23 @@ def test_an_element_of_values_that_are_far_apart():
         )
 
 
+@pytest.mark.parametrize("scale", [1, 40, 10**12])
+@pytest.mark.parametrize("is_read", [False, True])
+def test_a_long_array_whose_result_may_have_no_other_reader(scale, is_read):
+    for seed in seeds(10):
+        case = Case(seed, repeats=0)
+        array = [scale * value for value in case.argument("I", 70)]
+        index = case.with_values(sorted(case.rng.sample(range(1, 71), 9)))
+        result = case.with_values(sorted({scale * case.integer() for _ in range(12)}))
+        model = case.post("array_int_element", index, array, result)
+        if is_read:
+            model = case.post("int_ne", result, case.with_values([array[0]]))
+            model = case.post(
+                "int_eq_reif", result, case.with_values([0]), case.with_values([0, 1])
+            )
+        check_model(model, seed=seed)
+
+
 def test_a_matrix_index_is_domain_consistent():
     for seed in seeds(12):
         case = Case(seed, repeats=0)
