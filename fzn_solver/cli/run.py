@@ -120,6 +120,9 @@ class Run:
         if model.goal != "satisfy":
             options = dataclasses.replace(options, all_solutions=False)
         _collect_only_young_cycles()
+        if options.threads > 1:
+            # A search takes the interpreter lock between turns, and must not wait long for it.
+            sys.setswitchinterval(0.0002)
         self._status = solve(model, options, progress)
         self._watch.wake()
 

@@ -20,6 +20,7 @@ from fzn_solver.engine.state import (
     GROW_NOGOOD,
     HEAD,
     LEVEL,
+    LEVEL_EARLIEST,
     LEVEL_STAMP,
     LEVEL_WORDS,
     NOWHERE,
@@ -86,7 +87,7 @@ def _remember(engine: Engine, position: int, state: int) -> None:
 
 
 @compiled
-def _mark_reason(engine: Engine, level: int) -> int:
+def mark_reason(engine: Engine, level: int) -> int:
     """Marks the entries behind `reason`, and counts the new ones at this level."""
     count = 0
     index = 0
@@ -112,7 +113,7 @@ def _mark_reason(engine: Engine, level: int) -> int:
 
 
 @inline
-def _needed_value(engine: Engine, position: int) -> int:
+def needed_value(engine: Engine, position: int) -> int:
     mark = mark_of(engine, position)
     return _needed_of(engine.trail[position + HEAD], mark[NEEDED_HEAD], mark[NEEDED_VALUE])
 
@@ -136,7 +137,7 @@ def _rewind(engine: Engine, position: int) -> int:
 def _resolve(engine: Engine) -> int:
     """Returns the position of the implication point, or NOWHERE if nothing is to blame."""
     explain_conflict(engine)
-    _mark_reason(engine, 0)
+    mark_reason(engine, 0)
     if engine.marked_size == 0:
         return NOWHERE
     position = _rewind(engine, engine.trail_size)
@@ -146,8 +147,8 @@ def _resolve(engine: Engine) -> int:
         count += engine.trail[marked + LEVEL] == level
     while count > 1:
         mark_of(engine, position)[STATE] = RESOLVED
-        explain_entry(engine, position, _needed_value(engine, position))
-        count += _mark_reason(engine, level) - 1
+        explain_entry(engine, position, needed_value(engine, position))
+        count += mark_reason(engine, level) - 1
         position = _rewind(engine, position)
     return position
 
@@ -163,9 +164,20 @@ def _is_covered(engine: Engine, position: int, head: int, value: int) -> bool:
     return mark[NEEDED_VALUE] >= _needed_of(mark[NEEDED_HEAD], head, value)
 
 
+@inline
+def _earliest_of(engine: Engine, position: int) -> Ints:
+    return engine.levels[engine.trail[position + LEVEL] * LEVEL_WORDS + LEVEL_EARLIEST :]
+
+
+@inline
+def _may_be_implied(engine: Engine, position: int) -> bool:
+    """Without an earlier fact of its own level, an entry would have come at a lower one."""
+    return 0 < _earliest_of(engine, position)[0] <= position
+
+
 @compiled
-def _is_implied(engine: Engine, position: int, value: int, levels: int, depth: int) -> bool:
-    """Whether the nogood's earlier facts imply an entry. `levels` has a bit for each of theirs."""
+def _is_implied(engine: Engine, position: int, value: int, depth: int) -> bool:
+    """Whether the nogood's earlier facts imply an entry."""
     cause = engine.trail[position + CAUSE]
     if cause == DECISION or depth > _DEEPEST or cause == ALL_DECISIONS:
         return False
@@ -184,11 +196,10 @@ def _is_implied(engine: Engine, position: int, value: int, levels: int, depth: i
         if earlier == NOWHERE or _is_covered(engine, earlier, head, engine.reason[index - 1]):
             continue
         mark = mark_of(engine, earlier)
-        entry = engine.trail[earlier:]
-        if mark[_VERDICT] == _UNTRIED and (levels >> (entry[LEVEL] & 63)) & 1:
+        if mark[_VERDICT] == _UNTRIED and _may_be_implied(engine, earlier):
             if mark[STATE] == UNSEEN:
                 _remember(engine, earlier, VISITED)
-            found = _is_implied(engine, earlier, entry[VALUE], levels, depth + 1)
+            found = _is_implied(engine, earlier, engine.trail[earlier + VALUE], depth + 1)
             mark[_VERDICT] = _IMPLIED if found else _NOT_IMPLIED
         is_implied = mark[_VERDICT] == _IMPLIED
     engine.reason_size = start
@@ -197,23 +208,58 @@ def _is_implied(engine: Engine, position: int, value: int, levels: int, depth: i
 
 @compiled
 def _minimise(engine: Engine, point: int) -> None:
-    levels = 0
     blamed = engine.marked[: engine.marked_size]
     for position in blamed:
         if mark_of(engine, position)[STATE] == IN_NOGOOD:
-            levels |= 1 << (engine.trail[position + LEVEL] & 63)
+            earliest = _earliest_of(engine, position)
+            if not 0 < earliest[0] <= position:
+                earliest[0] = position + 1
     for position in blamed:
         mark = mark_of(engine, position)
-        if (
-            mark[STATE] == IN_NOGOOD
-            and position != point
-            and _is_implied(engine, position, _needed_value(engine, position), levels, 0)
-        ):
+        if mark[STATE] != IN_NOGOOD or position == point or not _may_be_implied(engine, position):
+            continue
+        value = needed_value(engine, position)
+        is_whole = value == engine.trail[position + VALUE]
+        if is_whole and mark[_VERDICT] == _UNTRIED:
+            mark[_VERDICT] = _IMPLIED if _is_implied(engine, position, value, 0) else _NOT_IMPLIED
+        if mark[_VERDICT] == _IMPLIED or (not is_whole and _is_implied(engine, position, value, 0)):
             mark[STATE] = REDUNDANT
+    for position in blamed:
+        _earliest_of(engine, position)[0] = 0
+
+
+@inline
+def _is_beyond(engine: Engine, head: int, value: int) -> bool:
+    """Whether the nogood's bound with this head is above the value."""
+    position = engine.nogood_slot[head] - 1
+    return position != NOWHERE and mark_of(engine, position)[NEEDED_VALUE] > value
 
 
 @compiled
-def _merge_bounds(engine: Engine) -> None:
+def _drop_subsumed(engine: Engine, point: int) -> None:
+    """Drops the facts that a value or a bound of the same variable gives."""
+    blamed = engine.marked[: engine.marked_size]
+    for position in blamed:
+        mark = mark_of(engine, position)
+        if mark[STATE] == IN_NOGOOD and mark[NEEDED_HEAD] & 3 == EQUAL:
+            engine.nogood_slot[mark[NEEDED_HEAD]] = 1
+    for position in blamed:
+        mark = mark_of(engine, position)
+        x, value = mark[NEEDED_HEAD] - DIFFERENT, mark[NEEDED_VALUE]
+        if mark[STATE] != IN_NOGOOD or x & 3 != 0 or position == point:
+            continue
+        if (
+            engine.nogood_slot[x + EQUAL]
+            or _is_beyond(engine, x, value)
+            or _is_beyond(engine, x ^ 1, -value)
+        ):
+            mark[STATE] = REDUNDANT
+    for position in blamed:
+        engine.nogood_slot[(engine.trail[position + HEAD] & ~3) + EQUAL] = 0
+
+
+@compiled
+def _merge_bounds(engine: Engine, point: int) -> None:
     """Keeps one bound on each side of a variable, and makes a value of two that meet.
 
     The later entry stands for the merged fact, so that the fact keeps its level.
@@ -226,6 +272,7 @@ def _merge_bounds(engine: Engine) -> None:
             engine.nogood_slot[mark[NEEDED_HEAD]] = max(position, rival) + 1
             if rival != NOWHERE:
                 mark_of(engine, min(position, rival))[STATE] = REDUNDANT
+    _drop_subsumed(engine, point)
     for position in blamed:
         mark = mark_of(engine, position)
         head = mark[NEEDED_HEAD]
@@ -271,7 +318,7 @@ def _write_nogood(engine: Engine, point: int) -> tuple[int, int]:
 
 
 @inline
-def _clear_marks(engine: Engine) -> None:
+def clear_marks(engine: Engine) -> None:
     for position in engine.marked[: engine.marked_size]:
         mark_of(engine, position)[STATE] = UNSEEN
         mark_of(engine, position)[_VERDICT] = _UNTRIED
@@ -284,36 +331,17 @@ def _clear_marks(engine: Engine) -> None:
 
 
 @compiled
-def blame_decisions(engine: Engine, head: int, value: int, heads: Ints) -> int:
-    """Lists the heads of the decisions that a true fact follows from, and returns their number."""
-    _clear_marks(engine)
-    because(engine, head, value)
-    _mark_reason(engine, 0)
-    count = 0
-    for position in range(engine.trail_size - ENTRY_WORDS, -1, -ENTRY_WORDS):
-        if mark_of(engine, position)[STATE] != IN_NOGOOD:
-            continue
-        if engine.trail[position + CAUSE] == DECISION:
-            heads[count] = engine.trail[position + HEAD]
-            count += 1
-        else:
-            explain_entry(engine, position, _needed_value(engine, position))
-            _mark_reason(engine, 0)
-    return count
-
-
-@compiled
 def analyse_conflict(engine: Engine) -> tuple[int, int]:
     """Returns the level to jump back to, or -1 if the base level is refuted, and the glue.
 
     `nogood` then holds a clause whose first fact follows at that level and whose second was
     refuted last. `marked` lists the entries that took part, until the next analysis.
     """
-    _clear_marks(engine)
+    clear_marks(engine)
     engine.conflicts += 1
     point = _resolve(engine)
     if point == NOWHERE:
         return -1, 0
     _minimise(engine, point)
-    _merge_bounds(engine)
+    _merge_bounds(engine, point)
     return _write_nogood(engine, point)

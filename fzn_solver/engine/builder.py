@@ -171,7 +171,7 @@ class Builder:
         engine._held["builder"] = (self.held, attach_growth(engine, on_exhausted))
         schedule_all(engine)
         is_consistent = load_gaps(engine, ints(list(self._gaps)))
-        is_consistent = is_consistent and load_clauses(engine, ints(self._clauses))
+        is_consistent = is_consistent and load_clauses(engine, ints(self._clauses), True)
         if engine.overflowed:
             raise StowError("integer overflow: the model needs a value beyond 64 bits")
         return engine if is_consistent else None

@@ -23,6 +23,7 @@ from fzn_solver.native.intrinsics import highest_bit, shift_right, wrapping_add
 from fzn_solver.native.types import Ints
 
 # A clause. END is its length in words, and the search for a new watch resumes at CURSOR.
+# GLUE is negated once the nogood has been vivified.
 END, GLUE, LAST_USE, CURSOR, FACTS = range(5)
 PERMANENT = 0  # The glue of a clause that is never deleted.
 _LOCKED = 1 << 62
@@ -178,8 +179,15 @@ def _is_kept(words: Ints, used_since: int) -> bool:
     """Nogoods of low glue are the likeliest to serve again, so they get longer to do so."""
     if words[GLUE] == PERMANENT:
         return True
-    grace = GRACE if words[GLUE] <= _KEPT_GLUE else 0
+    grace = GRACE if abs(words[GLUE]) <= _KEPT_GLUE else 0
     return words[LAST_USE] + grace >= used_since
+
+
+@inline
+def condemn(engine: Engine, clause: int) -> None:
+    """Has the next deletion take a nogood, unless a conflict uses it before."""
+    engine.clauses[clause + GLUE] = -_KEPT_GLUE - 1
+    engine.clauses[clause + LAST_USE] = 0
 
 
 @compiled

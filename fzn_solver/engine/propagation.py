@@ -214,7 +214,7 @@ def backtrack(engine: Engine, level: int) -> None:
 
 
 @compiled
-def _add_root_clause(engine: Engine, facts: Ints) -> bool:
+def _add_root_clause(engine: Engine, facts: Ints, is_permanent: bool) -> bool:
     size = 0
     for offset in range(0, len(facts), 2):
         if holds(engine, facts[offset], facts[offset + 1]):
@@ -224,18 +224,18 @@ def _add_root_clause(engine: Engine, facts: Ints) -> bool:
             facts[size + 1] = facts[offset + 1]
             size += 2
     if size > 2:
-        add_clause(engine, facts[:size], PERMANENT)
+        add_clause(engine, facts[:size], PERMANENT if is_permanent else size >> 1)
         return True
     return size == 2 and impose(engine, facts[0], facts[1])
 
 
 @entry
-def load_clauses(engine: Engine, words: Ints) -> bool:
+def load_clauses(engine: Engine, words: Ints, is_permanent: bool) -> bool:
     """Adds clauses at the root, each its length in words and then its facts. Spoils `words`."""
     start = 0
     while start < len(words):
         end = start + 1 + words[start]
-        if not _add_root_clause(engine, words[start + 1 : end]):
+        if not _add_root_clause(engine, words[start + 1 : end], is_permanent):
             return False
         start = end
     return True

@@ -41,8 +41,10 @@ PAST_HOLES = -INFINITY  # Without learning, the detail that stands in for the ca
 NO_RULE = 0
 LEAST = -1
 
-# A level. STAMP is the last conflict that counted it towards a nogood's glue.
-LEVEL_TRAIL, LEVEL_CELLS, LEVEL_HEAD, LEVEL_VALUE, LEVEL_STAMP, LEVEL_WORDS = range(6)
+# A level. STAMP is the last conflict that counted it towards a nogood's glue. While a nogood is
+# minimised, EARLIEST is one more than the position of its first entry there; otherwise zero.
+LEVEL_TRAIL, LEVEL_CELLS, LEVEL_HEAD, LEVEL_VALUE, LEVEL_STAMP, LEVEL_EARLIEST = range(6)
+LEVEL_WORDS = 6
 
 # A propagator's record. COST counts towards `work` at each run.
 FILTER, DATA, DATA_LENGTH, STATUS, NEXT, PRIORITY, COST, EXPLAIN, NOTICE = range(9)

@@ -34,6 +34,7 @@ class Tree:
         self.team, self.matrix = team, matrix
         self.lp = lp = new_relaxation(matrix)
         self.searcher = searcher = team.new_searcher(partial(post_relaxation, matrix=matrix, lp=lp))
+        team.exchange.join(searcher)
         self._cutter = new_cutter(lp, seed)
         self._chooser = new_chooser(lp, searcher.search)
         brancher = Brancher(choose_by_relaxation, self._chooser)

@@ -19,15 +19,22 @@ from fzn_solver.search.state import (
     SOLUTION,
     Search,
 )
+from fzn_solver.search.styles import (
+    Dare,
+    disturb_values,
+    shuffle_activity,
+    style_of,
+    weighted_branching,
+)
 from fzn_solver.search.team import HEAD_START, Team
 
-_FREE_RESTART = Restart("luby", 100)
 _GLANCE = 3  # The failures of the first turn: some style may reach a solution with hardly any.
 
 
 def run_once(team: Team, searcher: Searcher, failures: int, *, is_free: bool) -> Iterator[int]:
     """One run between restarts. It tells the team of any proof."""
     searcher.adopt(team.facts)
+    team.exchange.trade(searcher)
     limit = searcher.search.failures + failures
     outcome = PAUSED
     while outcome != OUT_OF_CONFLICTS:
@@ -62,6 +69,8 @@ def annotated_search(team: Team, *, learning: bool) -> Iterator[int]:
         searcher.enumerate()
     elif learning and team.options.learning is None and model.restart is None:
         team.add_task(_unlearned_twin(team, searcher.search))
+    if learning:
+        team.exchange.join(searcher)
     branching = searcher.branching(model.phases, learning=learning)
     searcher.begin(branching, learning=learning)
     # Without nogoods, a restart would find the same solutions again.
@@ -89,14 +98,20 @@ def free_search(
     Once they stop, that would only distract the modeller's order and activity from a proof.
     """
     searcher = team.new_searcher(post_more)
+    team.exchange.join(searcher, gives=post_more is None)
     plain = searcher.branching(learning=team.learning)
     informed = informed_branchings(team, searcher) or [plain]
-    searcher.search.decay = (0.95, 0.85, 0.99)[variant % 3]
+    style, generator = style_of(variant), random.Random(team.options.seed + variant)
+    if style.values:
+        informed = [weighted_branching(searcher, style.values, learning=team.learning)]
+    if style.is_shuffled:
+        shuffle_activity(searcher, generator)
+    searcher.search.decay = style.decay
     searcher.begin(plain, learning=team.learning)
-    generator = random.Random(team.options.seed + variant)
+    dare = Dare(team)
     scouting = scouting_runs(searcher, generator, learning=team.learning)
     record, fruitful = team.cost, 0
-    lengths = run_lengths(team.model.restart or _FREE_RESTART, learning=team.learning)
+    lengths = run_lengths(team.model.restart or Restart("luby", style.run), learning=team.learning)
     for turn, failures in enumerate(chain([_GLANCE], lengths)):
         if team.cost < record or team.best is None:
             record, fruitful = team.cost, turn
@@ -105,8 +120,18 @@ def free_search(
         # Luby's long runs come at regular turns, so chance spreads them over the styles.
         if generator.randrange(period) == 0 and turn > 0:
             runs = [(generator.choice(informed[1:] or informed), None), (plain, team.best)]
-        runs = runs[1:] if variant % 2 and turn % 4 != 3 else runs
-        for branching, guide in chain(runs, takewhile(lambda _: team.best is None, next(scouting))):
+        if style.is_guided:
+            runs[1] = plain, team.best
+        if style.noise:
+            disturb_values(searcher, generator, style.noise)
+        if style.period > 1 and generator.randrange(style.period):
+            del runs[0]
+        scouts = takewhile(lambda _: team.best is None, next(scouting)) if style.scouts else ()
+        for branching, guide in chain(runs, scouts):
             searcher.follow(guide)
             searcher.restart(branching)
+            if style.is_daring:
+                searcher.search.probe = dare.next_aim()
+            if team.learning and (work := searcher.vivify()):
+                yield work
             yield from run_once(team, searcher, failures, is_free=True)

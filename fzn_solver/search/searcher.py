@@ -18,8 +18,12 @@ from fzn_solver.search.progress import Statistics
 from fzn_solver.search.state import EXHAUSTED, HALTED, OVERFLOWED, Search
 from fzn_solver.search.tree import assume, explore, restart, return_to_root
 from fzn_solver.search.values import CHOICES
+from fzn_solver.search.vivification import vivify
 
 _WEIGHTED_CHOICES = {"dom_w_deg", "impact"}
+_VIVIFYING_INTERVAL = 500  # In conflicts.
+# Its part of the work, by the part of their facts that nogoods lose.
+_VIVIFYING_BY_GAIN, _LEAST_VIVIFYING, _MOST_VIVIFYING = 0.5, 0.02, 0.25
 
 
 class Brancher(NamedTuple):
@@ -61,6 +65,7 @@ class Searcher:
         self._is_halted = False
         self._stride = 0
         self._adopted = 0
+        self._vivified_at = 0, 0  # The conflicts and the work.
         cost = builder.true if model.objective is None else 4 * model.objective
         self.search = Search(
             decision=zeros(2),
@@ -148,6 +153,25 @@ class Searcher:
         self.restarts += 1
         restart(self.engine, self.search)
         self._branch_by(branching)
+
+    def vivify(self) -> int:
+        """Now and then after a restart, shortens nogoods for as long as that lately paid.
+
+        Returns the work. It leaves any assumptions, and needs learning.
+        """
+        engine, search = self.engine, self.search
+        conflicts, start = self._vivified_at
+        if engine.conflicts < conflicts + _VIVIFYING_INTERVAL:
+            return 0
+        work = engine.work
+        if return_to_root(engine, search) == FIXPOINT:
+            gain = (search.dropped_facts + 25) / (search.tried_facts + 100)
+            part = min(max(_VIVIFYING_BY_GAIN * gain, _LEAST_VIVIFYING), _MOST_VIVIFYING)
+            search.dropped_facts -= search.dropped_facts // 4
+            search.tried_facts -= search.tried_facts // 4
+            vivify(engine, search, engine.work + int(part * (work - start)))
+        self._vivified_at = engine.conflicts, engine.work
+        return engine.work - work
 
     def _branch_by(self, branching: Branching) -> None:
         search = self.search

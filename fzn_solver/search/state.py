@@ -56,6 +56,17 @@ class Search(Struct):
     next_deletion: int  # Comes at this conflict, or when `clauses` passes `most_words`.
     most_words: int
     deleted: int
+
+    outbox: Ints  # Nogoods for other engines, each its length in words and then its facts.
+    outbox_size: int
+    outbox_count: int
+    common_heads: int  # Heads below this mean the same in all engines; zero if none is to be given.
+    given_part: float
+    bar: float
+
+    tried_facts: int  # Of the nogoods that were vivified.
+    dropped_facts: int
+
     nodes: int
     failures: int
     backjumps: int

@@ -22,6 +22,7 @@ from fzn_solver.native.types import Ints
 from fzn_solver.options import Options
 from fzn_solver.propagators.registry import post_model
 from fzn_solver.search.cost_cuts import cost_cuts
+from fzn_solver.search.exchange import Exchange
 from fzn_solver.search.preferences import hides_decisions
 from fzn_solver.search.progress import Progress, Status
 from fzn_solver.search.searcher import Brancher, Branching, Searcher
@@ -62,6 +63,8 @@ class Team:
         self.facts: list[tuple[int, int]] = []  # Proved of all solutions better than the best.
         # Each may give free search a brancher to alternate with. It is used with learning.
         self.brancher_makers: list[Callable[[Searcher], Brancher | None]] = []
+        self.exchange = Exchange(len(model.lower), options.threads if self.may_share else 1)
+        progress.sources.append(self.exchange.statistics)
         self._source = source
         self._tasks: list[Task] = []
         self._newborn: dict[int, list[Task]] = {}  # By thread, during a turn.
@@ -82,6 +85,11 @@ class Team:
         if self.options.learning is not None:
             return self.options.learning
         return not self.enumerates or hides_decisions(self.model)
+
+    @property
+    def may_share(self) -> bool:
+        """The nogoods of an enumeration rule out solutions."""
+        return not self.enumerates and self.learning
 
     @cached_property
     def _cost_cuts(self) -> Model:
@@ -132,6 +140,7 @@ class Team:
         """`Searcher.explore` under the team's bounds, reporting a solution if it finds one."""
         self.share_bounds(searcher)
         outcome = searcher.explore(work, failure_limit)
+        self.exchange.give(searcher)
         if outcome == SOLUTION:
             self.report(searcher.solution())
         return outcome

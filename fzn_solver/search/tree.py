@@ -18,6 +18,7 @@ from fzn_solver.native.intrinsics import call_address
 from fzn_solver.native.types import Ints
 from fzn_solver.search.activity import bump_blamed, choose_by_activity, release_variables
 from fzn_solver.search.enumeration import block_solution, last_shown_level, may_recur
+from fzn_solver.search.offers import offer_nogood
 from fzn_solver.search.phases import choose_in_phases, count_failure
 from fzn_solver.search.state import (
     DECIDED,
@@ -64,6 +65,8 @@ def _backjump(engine: Engine, search: Search) -> bool:
     if level < 0:
         return False
     bump_blamed(engine, search)
+    if search.common_heads > 0 and engine.base_level == 0:
+        offer_nogood(engine, search, glue)
     search.backjumps += level < engine.level - 1
     search.learned += 1
     search.glue_total += glue

@@ -1,6 +1,7 @@
 """Solves a model: presolves it, picks the tasks that suit it and the options, and runs them."""
 
 from collections.abc import Iterator
+from itertools import count
 
 from fzn_solver.model.problem import Model
 from fzn_solver.native.types import ints
@@ -20,8 +21,8 @@ def _warm_start(team: Team) -> Iterator[int]:
 def _improve(team: Team, presolved: Presolved, is_free: bool, variant: int) -> Iterator[int]:
     """Neighbourhood search. Until there is a solution, a spare thread helps to look for one."""
     yield HEAD_START
-    if team.options.threads > 1 and team.best is None:
-        for work in free_search(team, variant):
+    if variant > 1 and team.best is None:
+        for work in free_search(team, team.options.threads - 1 - variant // 3):
             yield work
             if team.best is not None:
                 break
@@ -69,11 +70,12 @@ def _add_search_tasks(team: Team, presolved: Presolved) -> None:
         team.add_task(_relax(team))
         if team.learning:
             team.add_task(_search_by_cores(team))
-    for variant in range(1 + improves, options.threads):
-        if variant % 2 and is_automatic:
-            team.add_task(_improve(team, presolved, True, variant))
+    variants = count(1)
+    for thread in range(1, options.threads):
+        if thread % 3 == 2 and is_automatic:
+            team.add_task(_improve(team, presolved, True, thread))
         else:
-            team.add_task(free_search(team, variant))
+            team.add_task(free_search(team, next(variants)))
 
 
 def solve(model: Model, options: Options, progress: Progress) -> Status:

@@ -4,6 +4,7 @@
     python -m tests.differential.campaign twist --models 10000     packings, against brute force
     python -m tests.differential.campaign read --models 10000      only their descriptions
     python -m tests.differential.campaign bound --models 10000     the relaxation and the cores lead
+    python -m tests.differential.campaign shared --models 1000     threads that share nogoods
     python -m tests.differential.campaign large --models 1000      flag sets against each other
     python -m tests.differential.campaign gecode --models 300      and against Gecode, with -G std
     python -m tests.differential.campaign small --show SEED        one model and its verdict
@@ -28,10 +29,18 @@ from typing import Any
 from benchmarks.running import RESULTS, ResultLog, add_common_arguments
 from fzn_solver.api.registration import write_configuration
 from fzn_solver.native.cache import bounds_checked
-from tests.differential.trials import Trial, bound_trial, large_trial, small_trial, twist_trial
+from tests.differential.trials import (
+    Trial,
+    bound_trial,
+    large_trial,
+    shared_trial,
+    small_trial,
+    twist_trial,
+)
 
 ROOT = Path(__file__).parents[2]
 _BATCH = {"small": 500, "bound": 200, "twist": 100, "read": 200, "large": 10, "gecode": 5}
+_BATCH["shared"] = 50
 _STUCK_SECONDS = 300
 
 
@@ -42,6 +51,8 @@ def run_trial(kind: str, seed: int, minizinc: str) -> Trial:
         return twist_trial(seed, is_solved=kind == "twist")
     if kind == "bound":
         return bound_trial(seed)
+    if kind == "shared":
+        return shared_trial(seed)
     if kind == "large":
         return large_trial(seed)
     with tempfile.TemporaryDirectory() as directory:

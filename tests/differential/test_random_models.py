@@ -15,7 +15,7 @@ from tests.differential.draft import Draft
 from tests.differential.generator import small_draft
 from tests.differential.judging import Answer, brute_force_answer, fault
 from tests.differential.mixing import NAMES
-from tests.differential.trials import bound_trial, large_trial, small_trial
+from tests.differential.trials import bound_trial, large_trial, shared_trial, small_trial
 from tests.harness import seeds
 
 
@@ -41,6 +41,11 @@ def test_the_relaxation_and_the_cores_give_no_wrong_answer():
     counts = total_counts(map(bound_trial, seeds(150)))
     used = ("lpFailures", "lpPrunings", "lpCuts", "lpNeighbourhoods", "cores")
     assert min(counts[name] for name in used) > 0
+
+
+def test_what_engines_share_cuts_no_better_solution():
+    counts = total_counts(map(shared_trial, seeds(40)))
+    assert min(counts["sharedNogoods"], counts["sharedBounds"]) > 50
 
 
 def test_large_models_agree_under_all_flags():

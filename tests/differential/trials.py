@@ -6,6 +6,7 @@ import traceback
 from collections import Counter
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import chain
 from unittest.mock import patch
 
@@ -22,6 +23,7 @@ from tests.differential.generator import large_draft, random_options, small_draf
 from tests.differential.judging import Answer, brute_force_answer, cost_sign, fault, stow_answer
 from tests.differential.mixing import add_objective
 from tests.differential.programs import leading, program_draft
+from tests.differential.sharing import eager_sharing, witnessed
 from tests.differential.twists.generator import twist
 from tests.differential.twists.judging import Judge, as_if_large
 from tests.differential.writing import flatzinc_text, output_variables
@@ -33,6 +35,7 @@ _LEADING_TURNS = 100
 _REFUSAL = re.compile("the limit is|beyond 64 bits")
 _COUNTED_STATISTICS = ("failures", "nogoods", "restarts", "deletedNogoods", "neighbourhoods")
 _COUNTED_STATISTICS += ("lpFailures", "lpPrunings", "lpCuts", "lpNeighbourhoods", "cores")
+_COUNTED_STATISTICS += ("sharedNogoods", "sharedBounds")
 
 
 @contextmanager
@@ -150,6 +153,22 @@ def bound_trial(seed):
     trial, options = Trial(flatzinc_text(draft)), Options(free_search=True, seed=seed)
     answer = trial.solve(draft, options, _PROGRAM_SECONDS, turns)
     plain = trial.solve(draft, options, _PROGRAM_SECONDS, leading("free_search", seed))
+    for one, other in ((answer, plain), (plain, answer)) if answer and plain else ():
+        trial.judge(draft, options, one, other)
+    return trial
+
+
+def shared_trial(seed):
+    """Engines that share all they learn, against one thread and the solutions that it found."""
+    makers = small_draft, large_draft, program_draft, partial(program_draft, is_large=True)
+    draft = makers[seed % 4](seed)
+    trial, witnesses, state = Trial(flatzinc_text(draft)), [], draft.rng.getstate()
+    options = Options(free_search=True, seed=seed)
+    plain = trial.solve(draft, options, _PROGRAM_SECONDS / 3, witnessed(witnesses))
+    draft.rng.setstate(state)  # Both solves then break symmetry, or neither does.
+    options = replace(options, threads=(2, 3, 4, 8, 12)[seed % 5], heuristics=seed % 7 < 3)
+    with eager_sharing(seed, witnesses):
+        answer = trial.solve(draft, options, _PROGRAM_SECONDS, shuffled_turns(seed))
     for one, other in ((answer, plain), (plain, answer)) if answer and plain else ():
         trial.judge(draft, options, one, other)
     return trial

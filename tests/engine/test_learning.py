@@ -13,6 +13,7 @@ from fzn_solver.native.types import ints, zeros
 from fzn_solver.propagators.linear import add_at_most
 from fzn_solver.search.searcher import Searcher
 from fzn_solver.search.state import EXHAUSTED, OUT_OF_CONFLICTS, SOLUTION
+from fzn_solver.search.vivification import vivify
 from tests.harness import satisfies, seeds
 
 ENDLESS = 1 << 60
@@ -70,6 +71,38 @@ def test_nogoods_cut_no_solution_and_assumptions_leave_no_trace(widest):
                 assert all(is_satisfied(nogood, values) for values in allowed), (seed, nogood)
                 learned += 1
     assert learned > 50
+
+
+@pytest.mark.parametrize("widest", [3, 10**15], ids=["bitsets", "chained holes"])
+def test_vivified_nogoods_are_shorter_and_cut_no_solution(widest):
+    dropped = 0
+    for seed in seeds(12):
+        rng = random.Random(seed)
+        clauses = [[random_fact(rng, 5) for _ in range(5)] for _ in range(rng.randint(180, 300))]
+        expected = list(itertools.product(range(4), repeat=5))
+        builder = Builder([0] * 5, [widest] * 5)
+        for clause in [*clauses, *([(4 * x + 1, -3)] for x in range(5))]:
+            builder.add_clause(*clause)
+            expected = [values for values in expected if is_satisfied(clause, values)]
+        searcher = searcher_of(builder, 5)
+        engine, search, branching = (
+            searcher.engine,
+            searcher.search,
+            searcher.branching(learning=True),
+        )
+        for _ in range(8):
+            search.saved[:5] = [rng.randint(0, 3) for _ in range(5)]
+            searcher.begin(branching, learning=True)
+            outcome = searcher.explore(ENDLESS, search.failures + 5)
+            assert outcome != (EXHAUSTED if expected else SOLUTION), seed
+            if outcome == EXHAUSTED or not searcher.impose_at_root([]):
+                break
+            vivify(engine, search, ENDLESS)
+        for nogood in nogoods(engine):
+            assert all(is_satisfied(nogood, values) for values in expected), (seed, nogood)
+        assert all((ints(values) >= engine.root[:20:4]).all() for values in expected), seed
+        dropped += search.dropped_facts
+    assert dropped > 10
 
 
 def pigeons(count):

@@ -1,6 +1,6 @@
 """A brancher that holds terms at their least values, and says which of them cannot all be."""
 
-from fzn_solver.engine.analysis import blame_decisions
+from fzn_solver.engine.blame import blame_decisions
 from fzn_solver.engine.domains import lower, upper
 from fzn_solver.engine.state import Engine
 from fzn_solver.engine.trail import store

@@ -32,6 +32,7 @@ class CoreSearch:
             self._sums = post_sums(builder, list(weights), most, 2 * size)
 
         self._searcher = searcher = team.new_searcher(post)
+        team.exchange.join(searcher)
         self._assumptions = Assumptions(cursor=zeros(1), core=zeros(len(weights) + most + 1))
         brancher = Brancher(choose_assumption, self._assumptions)
         self._branching = searcher.branching(brancher=brancher, learning=True)
@@ -48,6 +49,8 @@ class CoreSearch:
     def _take_bound(self) -> bool:
         """Passes the bound on, and caps each term by what the best solution leaves to it."""
         team, engine = self._team, self._searcher.engine
+        if self._impose([]):
+            team.exchange.trade(self._searcher)
         if not self._impose([]) or engine.overflowed:
             return False
         handles = ints(list(self._weights))
