@@ -65,6 +65,8 @@ class Team:
         self.brancher_makers: list[Callable[[Searcher], Brancher | None]] = []
         self.exchange = Exchange(len(model.lower), options.threads if self.may_share else 1)
         progress.sources.append(self.exchange.statistics)
+        # The latest values that a task thought good and the model refused, for another to repair.
+        self.refused: tuple[Ints, Ints] | None = None
         self._source = source
         self._tasks: list[Task] = []
         self._newborn: dict[int, list[Task]] = {}  # By thread, during a turn.

@@ -53,16 +53,27 @@ def _search_by_cores(team: Team) -> Iterator[int]:
     yield from search_by_cores(team)
 
 
+def _jump(team: Team) -> Iterator[int]:
+    yield HEAD_START
+    if team.best is not None:
+        yield 2 * HEAD_START
+    from fzn_solver.jump.task import search_locally
+
+    yield from search_locally(team)
+
+
 def _add_search_tasks(team: Team, presolved: Presolved) -> None:
     model, options = team.model, team.options
     is_free = not team.enumerates and (options.free_search or not model.phases)
     team.add_task(free_search(team) if is_free else annotated_search(team, learning=team.learning))
+    is_automatic = options.heuristics and (is_free or options.threads > 1)
+    if is_automatic and (is_free or model.objective is not None):
+        team.add_task(_jump(team))
     if model.objective is None:
         # Other threads could only upset the order of solutions that an annotation promises.
         for variant in range(1, options.threads if is_free else 1):
             team.add_task(free_search(team, variant))
         return
-    is_automatic = options.heuristics and (is_free or options.threads > 1)
     improves = is_automatic or model.relaxation is not None
     if improves:
         team.add_task(_improve(team, presolved, is_automatic, 1))

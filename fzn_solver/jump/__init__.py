@@ -1,0 +1,1 @@
+"""Local search on constraint violations. It only proposes solutions."""
