@@ -154,6 +154,7 @@ class _Runs:
             else:
                 yield from self.seek(number, work)
             yield self.end_turn(is_last=True)
+            team.progress.on_message(f"DEBUG seek {number} {work/1e9:.2f} viol {self.graph.violated_count} of {len(self.graph.kinds)} movable {len(self.graph.movable)} {self.graph.move} kinds {np.bincount(self.graph.kinds[self.graph.violated[:self.graph.violated_count]])}")
             work = int(work * _GROWTH)
         walks = [self.cool, self.tighten]
         lengths, merits = [least, least], [1.0, 1.0]
