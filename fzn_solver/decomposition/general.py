@@ -189,6 +189,7 @@ class Decomposition:
         if proposal is None:
             return
         variables, values = proposal
+        team.refused = proposal
         places = numbering.places_of(variables, values)
         for attempt in range(_REPAIRS):
             kept = [

@@ -9,6 +9,7 @@ from fzn_solver.jump.drafting import families_of, write_nodes
 from fzn_solver.jump.nodes import Nodes, starts_of
 from fzn_solver.jump.routes import close_circuits, lay_out_circuits
 from fzn_solver.jump.state import (
+    CARRIES,
     DEFINES_TRUTH,
     DEFINES_VALUE,
     EQUALS_VALUE,
@@ -86,10 +87,14 @@ def build_graph(model: Model, seed: int) -> Generator[int, None, tuple[Graph, In
     circuits = lay_out_circuits(draft, families, pool)
     is_auxiliary = np.arange(count) >= len(model.lower)
     is_auxiliary[ints(list(model.auxiliary))] = True
-    choice = define_variables(nodes, is_auxiliary, circuits.slots >= 0)
+    is_steered = circuits.slots >= 0
+    is_steered[ints(draft.carried)] = True
+    choice = define_variables(nodes, is_auxiliary, is_steered)
     _apply_definitions(nodes, choice.defined)
     yield work
     levels = choice.levels * (choice.defined >= 0)
+    carriers = np.flatnonzero(nodes.modes == CARRIES)
+    levels[carriers] = choice.levels[carriers]
     is_open = nodes.lower < nodes.upper
     graph = Graph(
         values=np.clip(0, nodes.lower, nodes.upper),
@@ -106,9 +111,10 @@ def build_graph(model: Model, seed: int) -> Generator[int, None, tuple[Graph, In
         violated_places=zeros(size) - 1,
         pool=pool,
         circuits=circuits,
-        movable=np.flatnonzero(is_open & (choice.definers < 0) & (circuits.slots < 0)),
+        movable=np.flatnonzero(is_open & (choice.definers < 0) & ~is_steered),
         order=np.argsort(np.where(levels, levels, FAR), kind="stable"),
         first_waiting=zeros(levels.max(initial=0) + 1) - 1,
+        carriers=carriers,
         violated=zeros(size),
         events=zeros(np.diff(nodes.first_term).max(initial=0)),
         random_state=random_state(seed),

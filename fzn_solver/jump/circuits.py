@@ -22,6 +22,8 @@ def _link(graph: Graph, slot: int, successor: int) -> None:
     circuits = graph.circuits
     set_value(graph, circuits.variables[slot], successor + circuits.shifts[slot])
     store(graph, circuits.before, successor, slot)
+    if circuits.inverses[successor] >= 0:
+        set_value(graph, circuits.inverses[successor], slot + circuits.shifts[slot])
 
 
 @compiled
@@ -66,29 +68,54 @@ def _insert(graph: Graph, slot: int) -> None:
 
 
 @compiled
+def _reverse(graph: Graph, slot: int, successor: int) -> None:
+    following = current = _after(graph, slot)
+    while current != successor:
+        if graph.circuits.is_pinned[current]:
+            return
+        current = _after(graph, current)
+    previous, current = _after(graph, successor), following
+    while previous != successor:
+        upcoming = _after(graph, current)
+        _link(graph, current, previous)
+        previous, current = current, upcoming
+    _link(graph, slot, successor)
+
+
+@compiled
+def _shift(graph: Graph, first: int, last: int, previous: int) -> None:
+    """Moves a string of places to follow another place, unless that cuts a fixed arc."""
+    before, is_pinned = graph.circuits.before, graph.circuits.is_pinned
+    if not (is_pinned[before[first]] or is_pinned[last] or is_pinned[previous]):
+        _link(graph, before[first], _after(graph, last))
+        _link(graph, last, _after(graph, previous))
+        _link(graph, previous, first)
+
+
+@compiled
 def _join(graph: Graph, slot: int, successor: int) -> None:
-    """Makes one visited place follow another, by a reversal or by moving a string of places."""
-    before, following, way = graph.circuits.before, _after(graph, slot), draw(graph, 3)
-    if following == successor:
+    """Makes one visited place follow another, by a reversal, a shift of a string, or a swap."""
+    before, is_pinned = graph.circuits.before, graph.circuits.is_pinned
+    following, left, way = _after(graph, slot), before[successor], draw(graph, 4)
+    if following == successor or is_pinned[slot]:
         return
-    if way == 0:
-        previous, current = _after(graph, successor), following
-        while previous != successor:
-            upcoming = _after(graph, current)
-            _link(graph, current, previous)
-            previous, current = current, upcoming
-        _link(graph, slot, successor)
+    if way == 0 and not is_pinned[successor]:
+        _reverse(graph, slot, successor)
         return
-    first = last = successor if way == 1 else slot
+    first = last = slot if way == 1 else successor
     for _ in range(draw(graph, 3) if draw(graph, 4) else draw(graph, LONGEST_STRING)):
-        if way == 1 and _after(graph, last) != slot:
+        if way == 1:
+            if before[first] != successor and not is_pinned[before[before[first]]]:
+                first = before[first]
+        elif _after(graph, last) != slot and not is_pinned[_after(graph, last)]:
             last = _after(graph, last)
-        elif way == 2 and before[first] != successor:
-            first = before[first]
-    _link(graph, before[first], _after(graph, last))
-    previous = slot if way == 1 else before[successor]
-    _link(graph, last, _after(graph, previous))
-    _link(graph, previous, first)
+    _shift(graph, first, last, left if way == 1 else slot)
+    if way == 3 and before[successor] == slot and following != left:
+        last = following
+        for _ in range(draw(graph, 3) if draw(graph, 4) else LONGEST_STRING):
+            upcoming = _after(graph, last)
+            last = last if upcoming == left or is_pinned[upcoming] else upcoming
+        _shift(graph, following, last, left)
 
 
 @compiled
@@ -107,6 +134,12 @@ def _near(graph: Graph, slot: int) -> int:
 def set_successor(graph: Graph, slot: int, low: int, high: int) -> None:
     """Grants a wish for a variable of a circuit."""
     circuits = graph.circuits
+    if slot >= len(circuits.owners):
+        slot -= len(circuits.owners)
+        previous = low + draw(graph, high - low + 1) - circuits.shifts[slot]
+        if low > high or previous != slot:
+            _join(graph, _near(graph, slot) if low > high else previous, slot)
+        return
     may_skip = circuits.may_skip[circuits.owners[slot]] != 0
     if low <= high:
         successor = low + draw(graph, high - low + 1) - circuits.shifts[slot]
@@ -163,7 +196,7 @@ def _lift(graph: Graph, slot: int, offset: int, count: int, length: int) -> int:
             break
         upcoming = _after(graph, slot) if is_forward else circuits.before[slot]
         _remove(graph, slot)
-        circuits.carried[count] = twin
+        circuits.lifted[count] = twin
         count, slot = count + 1, upcoming
     return count
 
@@ -179,7 +212,7 @@ def _exchange(graph: Graph, slot: int, wanted: int, twin: int) -> None:
             slot = _after(graph, slot) if length & 1 else circuits.before[slot]
         length = min(max(length + draw(graph, 4) // 3 - draw(graph, 4) // 3, 1), LONGEST_STRING)
         count = _lift(graph, slot, twin - wanted, count, length)
-    for carried in circuits.carried[:count]:
+    for carried in circuits.lifted[:count]:
         _insert(graph, carried)
         graph.locks[circuits.variables[carried]] = max(
             graph.locks[circuits.variables[carried]], graph.move

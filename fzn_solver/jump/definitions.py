@@ -3,7 +3,7 @@
 import numpy as np
 
 from fzn_solver.jump.nodes import Mask, Nodes, starts_of
-from fzn_solver.jump.state import FAR, IMPLIED, LINEAR, NO_KEY
+from fzn_solver.jump.state import EQUALS_TRUTH, EQUALS_VALUE, FAR, LINEAR, NO_KEY
 from fzn_solver.native.functions import compiled, entry
 from fzn_solver.native.types import Ints, Struct, zeros
 
@@ -85,7 +85,7 @@ def define_variables(nodes: Nodes, is_auxiliary: Mask, is_free: Mask) -> Choice:
     """`is_free` marks the variables that must not be defined."""
     count, targets = len(is_free), nodes.targets
     is_free = is_free | (nodes.lower == nodes.upper)
-    is_function = nodes.modes != IMPLIED
+    is_function = np.isin(nodes.modes, (EQUALS_VALUE, EQUALS_TRUTH))
     is_taken = is_free.copy()
     is_taken[targets[is_function]] = True
     # MiniZinc half reifies only where truth helps, so that Boolean may as well be true if it can.

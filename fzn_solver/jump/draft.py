@@ -18,6 +18,8 @@ from fzn_solver.model.problem import Model, Ranges
 
 MOST_TERMS = 3_000_000
 
+Families = dict[str, list[tuple]]  # The arguments of a model's constraints, by name.
+
 
 class Unsuited(Exception):
     """The numbers are too large for local search, or there are too many."""
@@ -36,9 +38,15 @@ class Test(NamedTuple):
 
 class Circuit(NamedTuple):
     variables: list[int]
-    originals: Sequence[int]
+    originals: list[int]  # The model's variables, of which those may be copies.
+    inverses: list[int]  # The predecessors, if anything needs them.
+    given_inverses: list[int]
+    is_pinned: list[bool]  # The place has a fixed successor.
     first: int
     may_skip: bool
+
+    def is_reversed(self, successors: list[int], first: int) -> bool:
+        return successors == self.given_inverses and first == self.first
 
 
 def value_of(variable: int) -> Test:
@@ -65,7 +73,8 @@ class Draft:
         self.keys: list[int] = []
         self.pool: list[int] = []
         self.circuits: list[Circuit] = []
-        self.circuit_of: dict[int, int] = {}
+        self.routed: set[int] = set()  # The variables that the circuits' moves set.
+        self.carried: list[int] = []  # Those that CARRY nodes set.
         self.unread: set[int] = set()  # The variables of the constraints left to the engine.
         self._pooled: dict[int, tuple[int, Sequence[int]]] = {}
         self._constants: dict[int, int] = {}

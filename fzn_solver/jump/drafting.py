@@ -4,18 +4,16 @@ from collections import defaultdict
 from collections.abc import Generator
 
 from fzn_solver.jump.builtins import BUILTINS, add_element, add_extreme
-from fzn_solver.jump.draft import Draft, Unsuited, value_of
-from fzn_solver.jump.global_nodes import GLOBALS, add_circuit
+from fzn_solver.jump.draft import Draft, Families, Unsuited, value_of
+from fzn_solver.jump.global_nodes import GLOBALS
 from fzn_solver.jump.state import EQUALS_VALUE, FAR, LINEAR
+from fzn_solver.jump.tours import CIRCUITS, add_circuits
 from fzn_solver.model.problem import Constraint, Model
 from fzn_solver.model.signatures import SIGNATURES
 
 _WRITERS = BUILTINS | GLOBALS
-CIRCUITS = {"stow_circuit": False, "stow_subcircuit": True}  # Whether each may skip places.
 _BATCH = 1000
 _NODE_WORK, _TERM_WORK = 4000, 30
-
-Families = dict[str, list[tuple]]
 
 
 def families_of(model: Model) -> Families:
@@ -94,16 +92,15 @@ def _cost_terms(draft: Draft, model: Model, families: Families) -> list[int]:
 def write_nodes(model: Model, families: Families) -> Generator[int, None, tuple[Draft, int]]:
     """Yields its work. Returns the draft, and how many of its last nodes give the cost."""
     draft = Draft(model)
-    for name, may_skip in CIRCUITS.items():
-        for successors, first in families[name]:
-            add_circuit(draft, successors, first, may_skip)
+    written = add_circuits(draft, families)
     billed = 0
     for constraint in model.constraints:
+        if constraint.name in CIRCUITS or (written and id(constraint.arguments) in written):
+            continue
         try:
-            if constraint.name in _WRITERS:
-                _WRITERS[constraint.name](draft, *constraint.arguments)
-            elif constraint.name not in CIRCUITS:
+            if constraint.name not in _WRITERS:
                 raise Unsuited
+            _WRITERS[constraint.name](draft, *constraint.arguments)
         except Unsuited:
             draft.unread.update(_variables(constraint))
         work = _NODE_WORK * len(draft.nodes) + _TERM_WORK * len(draft.variables)

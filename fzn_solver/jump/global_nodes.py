@@ -7,7 +7,7 @@ from functools import partial
 from itertools import combinations, pairwise
 
 from fzn_solver.jump.builtins import BUILTINS, Numbers, Writer, add_element, add_extreme
-from fzn_solver.jump.draft import Circuit, Draft, truth_of, value_of
+from fzn_solver.jump.draft import Draft, truth_of, value_of
 from fzn_solver.jump.state import CUMULATIVE, FAR, LIMIT, LINEAR, OVERLAP, TABLE
 from fzn_solver.model.problem import Ranges
 from fzn_solver.model.relations import is_member
@@ -67,8 +67,7 @@ def _packing_cardinality(
 
 
 def _all_different(draft: Draft, variables: Numbers, excepted: Ranges = ()) -> None:
-    circuits = {draft.circuit_of.get(each) for each in variables}
-    if len(circuits) == 1 and None not in circuits and len(set(variables)) == len(variables):
+    if any(variables in (each.originals, each.given_inverses) for each in draft.circuits):
         return
     if not excepted and len(_values(draft, variables)) > 5 * len(variables):
         draft.reserve(len(variables) ** 2 * _NODE_TERMS // 2)
@@ -178,32 +177,6 @@ def _disjunctive(draft: Draft, starts: Numbers, durations: Numbers, is_strict: b
     _diffn(draft, starts, durations, 1, is_strict)
     for duration in durations:
         draft.confine(duration, 0, LIMIT)
-
-
-def add_circuit(draft: Draft, successors: Numbers, first: int, may_skip: bool) -> None:
-    """It needs no node, since moves keep it whole. But they may leave a domain, so that does.
-
-    Circuits come before all other nodes, because they widen bounds.
-    """
-    last, own = first + len(successors) - 1, []
-    if len(successors) < 2:
-        for variable in successors:
-            draft.add_membership(draft.holds, variable, ((first, last),) if may_skip else ())
-        return
-    for variable in successors:
-        if variable in draft.circuit_of or draft.is_fixed(variable):
-            own.append(draft.add_variable(first, last))
-            BUILTINS["int_eq"](draft, own[-1], variable)
-        else:
-            own.append(variable)
-            bounds = ((draft.lower[variable], draft.upper[variable]),)
-            ranges = draft.ranges.pop(variable, bounds)
-            draft.lower[variable], draft.upper[variable] = first, last
-            draft.confine(variable, *bounds[0])
-            if len(ranges) > 1:
-                draft.add_membership(draft.holds, variable, ranges)
-        draft.circuit_of[own[-1]] = len(draft.circuits)
-    draft.circuits.append(Circuit(own, successors, first, may_skip))
 
 
 GLOBALS: dict[str, Writer] = {

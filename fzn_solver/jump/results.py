@@ -1,6 +1,7 @@
 """What each kind of node computes."""
 
 from fzn_solver.jump.state import (
+    CARRY,
     CUMULATIVE,
     ELEMENT,
     EXTREME,
@@ -121,6 +122,8 @@ def compute(graph: Graph, node: int) -> int:
         return graph.pool[detail + term(graph, first)]
     if kind == ELEMENT:
         return term(graph, first + detail + term(graph, first))
+    if kind == CARRY:
+        return term(graph, first + 1)
     if kind == EXTREME:
         largest = -FAR
         for place in range(first, end):

@@ -20,6 +20,7 @@ TABLE = 5  # The fewest changes that give one of the rows at `details`.
 OVERLAP = 6  # How far two boxes are from being apart. Each dimension has four terms.
 CUMULATIVE = 7  # The area above the capacity, which is the last term. Each task has three.
 PRODUCT, QUOTIENT, REMAINDER, POWER = 8, 9, 10, 11
+CARRY = 12  # The second term. The first is a variable of a circuit.
 
 # Modes. The condition is that the result is within `lows` and `highs`, unless `is_negated`.
 DEFINES_VALUE = 0  # The target is the result, as far as its bounds allow.
@@ -27,6 +28,7 @@ DEFINES_TRUTH = 1
 EQUALS_VALUE = 2
 EQUALS_TRUTH = 3
 IMPLIED = 4  # If the target is true, the condition must hold.
+CARRIES = 5  # The result goes to the variable whose number is the first term plus `details`.
 
 NEIGHBOURS = 12  # How many of its cheapest successors a place of a circuit knows.
 
@@ -34,18 +36,20 @@ NEIGHBOURS = 12  # How many of its cheapest successors a place of a circuit know
 class Circuits(Struct):
     """The circuits, which every move keeps whole. A slot is one place of one circuit."""
 
-    slots: Ints  # By variable; -1 for none.
+    slots: Ints  # By variable; -1 for none, and counted again from the end for a predecessor.
     starts: Ints  # By circuit, its first slot.
     may_skip: Ints
     anchors: Ints  # By circuit: the slot from which it grows when it is empty.
     owners: Ints  # By slot, its circuit.
     variables: Ints
     originals: Ints  # The model's variable, of which that may be a copy.
+    inverses: Ints  # The variable for its predecessor, or -1.
+    is_pinned: Ints  # The model fixes its successor.
     shifts: Ints  # What turns a successor's slot into the variable's value.
     before: Ints
     rows: Ints  # Into `arcs`, where each place's cost is followed by the nearest places.
     arcs: Ints
-    carried: Ints
+    lifted: Ints
 
 
 class Graph(Struct):
@@ -90,6 +94,8 @@ class Graph(Struct):
     first_waiting: Ints  # By level.
     waiting: int  # How many nodes wait above level 0,
     lowest_level: int  # and where they start.
+    carriers: Ints
+    carries_left: int  # Values that go round a circuit might never settle.
     violated: Ints
     violated_count: int
     events: Ints

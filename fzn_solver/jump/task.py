@@ -7,7 +7,7 @@ import numpy as np
 
 from fzn_solver.jump.building import build_graph, load
 from fzn_solver.jump.draft import Unsuited
-from fzn_solver.jump.drafting import CIRCUITS
+from fzn_solver.jump.tours import CIRCUITS
 from fzn_solver.jump.state import FAR, Graph
 from fzn_solver.jump.walks import anneal, reduce_violations
 from fzn_solver.native.types import Ints

@@ -2,6 +2,7 @@
 
 from fzn_solver.jump.results import compute, term
 from fzn_solver.jump.state import (
+    CARRIES,
     DEFINES_TRUTH,
     DEFINES_VALUE,
     EQUALS_VALUE,
@@ -17,6 +18,7 @@ from fzn_solver.native.randomness import random_below
 from fzn_solver.native.types import Ints
 
 _USE_WORK, _NODE_WORK = 8, 25
+_LAPS = 20
 
 
 @compiled
@@ -94,6 +96,13 @@ def _evaluate(graph: Graph, node: int) -> int:
         store(graph, graph.results, node, compute(graph, node))
     result, mode, target = graph.results[node], graph.modes[node], graph.targets[node]
     graph.work += _NODE_WORK
+    if mode == CARRIES:
+        target = graph.details[node] + term(graph, graph.first_term[node])
+        store(graph, graph.definers, target, node)
+        if graph.carries_left > 0:
+            graph.carries_left -= 1
+            set_value(graph, target, result)
+        return int(result != graph.values[target])
     if mode == DEFINES_VALUE:
         set_value(graph, target, min(max(result, graph.lower[target]), graph.upper[target]))
     if mode == DEFINES_VALUE or mode == EQUALS_VALUE:
@@ -158,11 +167,14 @@ def _begin_move(graph: Graph) -> None:
     graph.score = 0.0
     graph.is_trail_full = False
     graph.vacated = NO_KEY
+    graph.carries_left = _LAPS * len(graph.carriers)
 
 
 @compiled
 def recompute(graph: Graph) -> None:
     """Derives everything from the values of the variables that no node defines."""
+    graph.carries_left = 0
+    graph.is_trail_full = True  # Nothing of this needs a record.
     for node in graph.order:
         if graph.kinds[node] == LINEAR:
             total = graph.details[node]
@@ -170,14 +182,18 @@ def recompute(graph: Graph) -> None:
                 value, key = term(graph, place), graph.keys[place]
                 total += graph.coefficients[place] * (value if key == NO_KEY else int(value == key))
             graph.results[node] = total
-        graph.trail_size = 0
         graph.violations[node] = _evaluate(graph, node)
         graph.next_waiting[node] = -2
-        _settle(graph, node)
     for level in range(len(graph.first_waiting)):
         graph.first_waiting[level] = -1
     graph.waiting = 0
     graph.work += 3 * len(graph.variables)
+    graph.carries_left = len(graph.carriers) * (len(graph.carriers) + _LAPS)
+    for node in graph.carriers:
+        _wake(graph, node, 0)
+    update(graph)
+    for node in graph.order:
+        _settle(graph, node)
     _begin_move(graph)
 
 

@@ -7,6 +7,8 @@ propagation-based local search (Niemetz, Preiner and Biere 2016).
 
 from fzn_solver.jump.results import arithmetic, nearest_member, term
 from fzn_solver.jump.state import (
+    CARRIES,
+    CARRY,
     CUMULATIVE,
     DEFINES_TRUTH,
     DEFINES_VALUE,
@@ -213,6 +215,10 @@ def _for_result(graph: Graph, node: int, low: int, high: int) -> Wish:
         return _in_sum(graph, node, low, high)
     if kind == LOOKUP or kind == ELEMENT:
         return _in_array(graph, node, low, high)
+    if kind == CARRY:
+        if draw(graph, 3) == 0 or not is_open(graph, graph.variables[first + 1]):
+            return graph.variables[first], 1, 0
+        return graph.variables[first + 1], low, high
     if kind == EXTREME:
         return _in_extreme(graph, node, low, high)
     if kind == MEMBER:
@@ -250,6 +256,8 @@ def wish_of(graph: Graph, node: int) -> Wish:
     """The first wish of a violated node."""
     mode, target = graph.modes[node], graph.targets[node]
     value = graph.values[target]
+    if mode == CARRIES:
+        return graph.variables[graph.first_term[node]], 1, 0
     if mode == DEFINES_VALUE:
         return _for_result(graph, node, graph.lower[target], graph.upper[target])
     if is_open(graph, target) and draw(graph, 2) == 0:
