@@ -123,6 +123,7 @@ def build_graph(model: Model, seed: int) -> Generator[int, None, tuple[Graph, In
         first_goal=size - goals,
         best=zeros(len(model.lower)),
         best_cost=FAR,
+        temperature=1.0,
         exponentials=-np.log((np.arange(1024) + 0.5) / 1024),
     )
     for name in _SHARED:

@@ -13,7 +13,7 @@ from fzn_solver.jump.wishes import other_value, pass_down, wish_of
 from fzn_solver.native.functions import compiled, entry
 
 _TRIES = 6  # To find a variable that may move for a node.
-_SAMPLES = 8  # Moves compared for one violated node.
+_SAMPLES = 4  # Moves compared for one violated node.
 _TINY = 1e-9
 _MENDS, _CIRCUIT_MENDS = 8, 70
 _SLACK_WORTH = 0.2  # Under a maximum, what a unit counts for below the best cost; above, one more.
