@@ -44,6 +44,10 @@ def _clause(draft: Draft, test: Test, positive: Numbers, negative: Numbers = ())
     draft.add_sum(test, signs, [*positive, *negative], 1 - len(negative), FAR)
 
 
+def _all(draft: Draft, test: Test, variables: Numbers) -> None:
+    _clause(draft, test.negated(), (), variables)
+
+
 _CONDITIONS: dict[str, Writer] = {
     "int_eq": _equal,
     "int_ne": _differ,
@@ -62,10 +66,10 @@ _CONDITIONS: dict[str, Writer] = {
 }
 
 _CONNECTIVES: dict[str, Writer] = {
-    "bool_and": lambda draft, test, *both: _clause(draft, test.negated(), (), both),
+    "bool_and": lambda draft, test, *both: _all(draft, test, both),
     "bool_or": lambda draft, test, *both: _clause(draft, test, both),
     "bool_xor": _differ,
-    "array_bool_and": lambda draft, test, each: _clause(draft, test.negated(), (), each),
+    "array_bool_and": _all,
     "array_bool_or": _clause,
 }
 

@@ -1,6 +1,7 @@
 """Lays out the circuits of a model, with the costs of their arcs where a table gives them."""
 
 from collections import Counter, defaultdict
+from itertools import pairwise
 
 import numpy as np
 
@@ -114,7 +115,7 @@ def close_circuits(graph: Graph) -> None:
     circuits = graph.circuits
     starts = circuits.starts.tolist()
     visits: dict[int, Ints] = {}  # By size: how many circuits visit each place.
-    for start, end, may_skip in zip(starts, starts[1:], circuits.may_skip, strict=False):
+    for (start, end), may_skip in zip(pairwise(starts), circuits.may_skip, strict=True):
         variables, own = circuits.variables[start:end], np.arange(start, end)
         successors = graph.values[circuits.originals[start:end]] - circuits.shifts[start]
         if not _is_whole((successors - start).tolist(), may_skip):
@@ -125,7 +126,7 @@ def close_circuits(graph: Graph) -> None:
         if circuits.inverses[start] >= 0:
             graph.values[circuits.inverses[successors]] = own + circuits.shifts[start]
         visits[end - start] = visits.get(end - start, 0) + (successors != own)
-    for circuit, (start, end) in enumerate(zip(starts, starts[1:], strict=False)):
+    for circuit, (start, end) in enumerate(pairwise(starts)):
         # The anchor is visited, if any place is. The one that most circuits share is a depot.
         is_visited = circuits.before[start:end] != np.arange(start, end)
         merits = visits[end - start] + len(starts) * is_visited

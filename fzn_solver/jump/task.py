@@ -11,7 +11,6 @@ from fzn_solver.jump.standing import Standing
 from fzn_solver.jump.state import FAR, Graph
 from fzn_solver.jump.walks import anneal, reduce_violations
 from fzn_solver.native.types import Ints, zeros
-from fzn_solver.search.progress import Statistics
 from fzn_solver.search.team import SLICE, Team
 
 _SHORTEST_RUN, _RUN_FOR_EACH_NODE = 10 * SLICE, 1000
@@ -37,8 +36,8 @@ class _Runs:
             is_proposed[unread] = False
         self._proposed = np.flatnonzero(is_proposed[self._everything])
         self._shortest = max(_SHORTEST_RUN, _RUN_FOR_EACH_NODE * len(graph.kinds))
-        self._figures: Statistics = {"localMoves": 0, "localSolutions": 0}
-        team.progress.sources.append(self._figures.copy)
+        self._figures = {"localMoves": 0, "localSolutions": 0}
+        team.progress.sources.append(lambda: {**self._figures})
         self._billed = self._debt = 0
 
     def _propose(self, variables: Ints, values: Ints, failures: int) -> int:

@@ -8,9 +8,9 @@ import pytest
 from fzn_solver.jump.building import load
 from fzn_solver.jump.builtins import BUILTINS
 from fzn_solver.jump.draft import Unsuited
-from fzn_solver.jump.tours import CIRCUITS
 from fzn_solver.jump.global_nodes import GLOBALS
 from fzn_solver.jump.state import FAR
+from fzn_solver.jump.tours import CIRCUITS
 from fzn_solver.jump.walks import anneal, reduce_violations
 from fzn_solver.model.checker import Checker
 from fzn_solver.model.signatures import SIGNATURES
