@@ -10,6 +10,7 @@ from tests.running import ROOT
 OPTIMA = {
     "balancing": 152,
     "conflicts": 4,
+    "couriers": 24,
     "drawing": 5,
     "machines": 4,
     "packing": 4,

@@ -4,17 +4,17 @@ from fzn_solver.jump.tours import CIRCUITS
 from fzn_solver.native.intrinsics import INFINITY
 from fzn_solver.search.team import Team
 
-_SEEKING, _LEAST_SEEKING = 1.0, 0.2  # While nobody has a solution.
-_PATIENCE = 1_500_000_000  # After this much work, that share falls.
+_SEEKING, _LEAST_SEEKING = 1.0, 0.1  # While nobody has a solution.
+_NEARLY_NONE = 10  # Violated nodes.
 _TRIAL, _LEADING, _LEAST = 0.15, 1.5, 0.03
 _ROUTING = 8.0  # What those are multiplied by if there are circuits, which only it keeps whole.
-_PACE = 2  # Its clock runs about this much faster than an engine's.
+_PACE = 1.5  # Its clock runs about this much faster than an engine's.
 
 
 class Standing:
     def __init__(self, team: Team) -> None:
         self._team = team
-        self._spent = 0
+        self._seeking = _SEEKING
         has_circuits = any(name in CIRCUITS for name, _ in team.model.constraints)
         self._most = _LEADING * (_ROUTING if has_circuits else 1)
         self._earned = _TRIAL * (_ROUTING if has_circuits else 1)
@@ -25,6 +25,11 @@ class Standing:
         if not self._has_gained:
             self._earned = min(max(3 * self._earned, self._most / 3), self._most)
         self._own_cost, self._has_gained = self._team.cost, True
+
+    def end_seeking(self, violated: int) -> None:
+        """Takes the fewest violated nodes of a run that found no solution."""
+        fading = 0.85 if violated <= _NEARLY_NONE else 0.55
+        self._seeking = max(fading * self._seeking, _LEAST_SEEKING)
 
     def end_run(self) -> bool:
         """Returns whether the run gained anything."""
@@ -37,8 +42,5 @@ class Standing:
 
     def charge(self, work: int) -> int:
         """Returns the work as the team should count it."""
-        self._spent += work
-        share = max(self._earned, _LEAST)
-        if self._team.best is None:
-            share = max(_SEEKING * min(_PATIENCE / (self._spent + 1), 1), _LEAST_SEEKING)
+        share = self._seeking if self._team.best is None else max(self._earned, _LEAST)
         return int(work / share / _PACE)

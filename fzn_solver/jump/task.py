@@ -89,7 +89,11 @@ class _Runs:
             values = self._random.integers(low, high + 1)
         if number % 2 == 0:
             self._start(self._everything, values, FAR)
-        yield from self._descend(number, work)
+        fewest = FAR
+        for spent in self._descend(number, work):
+            fewest = min(fewest, graph.violated_count)
+            yield spent
+        self._standing.end_seeking(fewest)
         if self._team.best is None and graph.violated_count <= _FEW_VIOLATIONS:
             yield self._propose(zeros(0), graph.values, _FINISHING_FAILURES)
 
