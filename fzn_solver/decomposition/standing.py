@@ -20,8 +20,10 @@ class Standing:
         self._spent = self._fruitful = 0
         self._trial_end = _READING_TRIAL + _CONSTRAINT_TRIAL * len(team.model.constraints)
         self._best_cost = FAR
+        self._is_packing = False  # Or else still reading.
 
     def start_packing(self, ignores_constraints: bool) -> None:
+        self._is_packing = True
         is_doubted = ignores_constraints or self._spent > self._trial_end
         self._trial_end = self._spent + (_SHORT_TRIAL if is_doubted else _TRIAL)
 
@@ -39,8 +41,8 @@ class Standing:
     def _share(self) -> float:
         team = self._team
         hope = min((2 * self._fruitful + _PATIENCE) / (self._spent + 1), 4)
-        is_near = 10 * (team.cost - team.floor - 2) <= abs(team.cost) and self._fruitful > 0
-        if self.is_leading and (is_near or self._spent < self._trial_end):
+        is_near = 10 * (team.cost - team.floor - 2) <= abs(team.cost)
+        if self.is_leading and ((is_near and self._is_packing) or self._spent < self._trial_end):
             return _LEADING_SHARE * min(max(hope, 0.5), 1)
         if self.is_leading and team.cost >= self._best_cost:
             return _DISTANT_SHARE * min(hope, 2)

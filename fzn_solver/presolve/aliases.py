@@ -41,8 +41,11 @@ def merge_aliases(model: Model) -> tuple[Model, list[int]]:
         if name in _EQUALITIES:
             if _unite(merged, source, *arguments):
                 continue
-        elif name == "int_lin_eq" and _is_difference(*arguments):  # noqa: SIM102
+        elif name == "int_lin_eq" and _is_difference(*arguments):
             if _unite(merged, source, *arguments[1]):
+                continue
+        elif name == "int_eq_reif" and _is_test_for_one(merged, arguments):  # noqa: SIM102
+            if _unite(merged, source, arguments[0], arguments[2]):
                 continue
         keep(constraint)
     if len(merged.constraints) < len(model.constraints):
@@ -55,6 +58,12 @@ def merge_aliases(model: Model) -> tuple[Model, list[int]]:
 
 def _is_difference(coefficients: list[int], _: list[int], total: int) -> bool:
     return total == 0 and len(coefficients) == 2 and coefficients[0] == -coefficients[1] != 0
+
+
+def _is_test_for_one(model: Model, arguments: tuple[int, ...]) -> bool:
+    """Of a 0/1 variable. The bounds of one that was dropped say nothing, and fail this test."""
+    lower, upper, (variable, value, _) = model.lower, model.upper, arguments
+    return upper[variable] == 1 and lower[variable] == 0 and model.constants.get(1) == value
 
 
 def _unite(model: Model, parents: list[int], kept: int, dropped: int) -> bool:

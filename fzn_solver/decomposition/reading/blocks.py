@@ -221,10 +221,33 @@ class Block:
         elif (linear or constraint.name in _SIMPLE) and (seen := view(source, constraint)).is_whole:
             for terms, bound in seen.inequalities:
                 self._add_linear(Linear(terms, "le", bound))
-        else:
+        elif constraint.name != "stow_nvalue" or not self._add_distinct_values(
+            *constraint.arguments
+        ):
             self.model.constraints.append(copy := renamed(constraint, self.variable))
             if copy.name in ("int_max", "int_min"):
                 self._name_winner(copy)
+
+    def _add_distinct_values(self, total: int, members: list[int]) -> bool:
+        """Counts groups that are present, if each member is a constant unless its item is here."""
+        source, cells = self.vocabulary.model, self.vocabulary.cells
+        fixed = {source.lower[x] for x in members if is_fixed(source, x)}
+        groups: dict[int, dict[int, int]] = defaultdict(dict)
+        for x in members:
+            if not is_fixed(source, x):
+                if x not in cells or not cells[x].is_exact or cells[x].low_without not in fixed:
+                    return False
+                if not self.vocabulary.is_binary(cells[x].item):
+                    return False
+                groups[cells[x].low_with][cells[x].item] = 1
+        terms, has_least = {self.variable(total): -1}, source.lower[total] > len(fixed) + 1
+        for value in sorted(groups.keys() - fixed):
+            count = self.sum_of(amounts(groups[value]))[0]
+            terms[is_present := self.model.add_variable(0, 1)] = 1
+            self.own.append(is_present)
+            self.post(Linear({count: -1}, "le", -1, "_reif", is_present))
+        self.post(Linear(terms, "eq" if has_least else "le", -len(fixed)))
+        return True
 
     def _name_winner(self, constraint: Constraint) -> None:
         """Adds a Boolean for which of two variables is the extreme, for a mode to fix."""

@@ -24,6 +24,9 @@ from fzn_solver.decomposition.reading.placements import (
 from fzn_solver.decomposition.reading.probing import Unreadable
 from fzn_solver.decomposition.reading.referee import Referee
 from fzn_solver.decomposition.reading.regions import Regions
+from fzn_solver.decomposition.reading.restating.companions import restate_companions
+from fzn_solver.decomposition.reading.restating.spreads import restate_spreads
+from fzn_solver.decomposition.reading.restating.thresholds import restate_thresholds
 from fzn_solver.decomposition.reading.tabulation import Tabulation
 from fzn_solver.decomposition.reading.totals import Totals
 from fzn_solver.decomposition.reading.travellers import Travellers
@@ -69,6 +72,9 @@ def find_placements(model: Model) -> tuple[Model, Placements] | None:
         constants=dict(model.constants),
         constraints=list(model.constraints),
     )
+    restate_companions(model)
+    restate_spreads(model)
+    restate_thresholds(model)
     placements = stated_placements(model)
     if placements is None:
         has_optional_items = add_rows_of_optional_items(model)

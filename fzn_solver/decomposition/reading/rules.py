@@ -14,8 +14,25 @@ from fzn_solver.packer.problem import Amounts, Curve, Measure, Mode, Rule, amoun
 # By variable of the block: a limit's number, and the sign that makes the variable a cost.
 Limits: TypeAlias = dict[int, tuple[int, int]]
 _Terms: TypeAlias = tuple[tuple[int, int], ...]  # (atom, coefficient)
+_Key: TypeAlias = tuple[_Terms, int | None, int]  # Of a rule: its terms, limit and slope.
 _MOST_STEP_MODES = 12
 _MOST_PAIRS = 10_000
+_FEWEST_SWITCHED = 3
+
+
+def _tight_span(measure: Measure, copies: dict[int, int]) -> tuple[int, int]:
+    """It sees that a group's weights and its presence go together."""
+    (low, high), weights = span(measure, copies), dict(measure.weights)
+    if len(measure.peaks) != 1 or measure.constant:
+        return low, high
+    [(factor, heights)] = measure.peaks
+    if weights.keys() != dict(heights).keys() or any(w * factor > 0 for w in weights.values()):
+        return low, high
+    alone = [0, *(factor * height + weights[item] for item, height in heights)]
+    least_peak = factor * min(height for _, height in heights)
+    if factor > 0:
+        return min(low + least_peak, 0), max(alone)
+    return min(alone), max(high + least_peak, 0)
 
 
 class Draft:
@@ -24,14 +41,14 @@ class Draft:
     def __init__(self, case: Case, limits: Limits) -> None:
         block, sums, bounds, items = case.block, case.sums, case.bounds, case.items
         self._sums, self._limits, self._bounds, self._block = sums, limits, bounds, block
-        allowed = dict(block.copies)
+        allowed, self._singles = dict(block.copies), case.singles
         self._copies = {item: allowed[item] for item in items}
         self._peaks: dict[Amounts, int] = {}
         self._heights: dict[int, Amounts] = {}
         self.atoms = {*sums, *limits}
         self.conflicts = set(block.conflicts) if items else set()
-        # By terms, limit and slope: the least and the most.
-        self._ranges: dict[tuple[_Terms, int | None, int], list[int | None]] = {}
+        # The least and the most.
+        self._ranges: dict[_Key, list[int | None]] = {}
         for variable, weights in sums.items():
             if len(weights) == 1 and weights[0][0] in self._copies:
                 item = weights[0][0]
@@ -97,12 +114,37 @@ class Draft:
             raise Unreadable
         return measure
 
+    def _merge_switched_limits(self) -> None:
+        """Limits on a sum that items switch on, as in big-M rows, are one on it and a peak."""
+        # By sum: the rule, the item, and the most of the sum without it and with it.
+        switched: dict[int, list[tuple[_Key, int, int, int]]] = defaultdict(list)
+        for key, (least, most) in self._ranges.items():
+            terms, limit, _ = key
+            if len(terms) == 2 and (least, limit) == (None, None) and most is not None:
+                for (total, factor), (count, weight) in (terms, terms[::-1]):
+                    item = self._singles.get(count, -1)
+                    is_sum = len(self._sums.get(total, ())) > 1
+                    if is_sum and self._copies.get(item) == 1 and min(factor, weight) > 0:
+                        switched[total].append(
+                            (key, item, most // factor, (most - weight) // factor)
+                        )
+        for total, rules in switched.items():
+            top = min(self._bounds.upper[total], *(without for _, _, without, _ in rules))
+            heights: dict[int, int] = {}
+            for key, item, _, within in rules if len(rules) >= _FEWEST_SWITCHED else ():
+                del self._ranges[key]
+                heights[item] = max(heights.get(item, 0), top - within)
+            if heights:
+                peak = {self.peak(heights): 1} if any(heights.values()) else {}
+                self.require(Form({total: 1} | peak, -top))
+
     def _rules(self) -> list[Rule] | None:
         """None if no pattern meets them."""
         rules = []
+        self._merge_switched_limits()
         for (terms, limit, slope), (least, most) in self._ranges.items():
             measure = self._measure(terms)
-            low, high = span(measure, self._copies)
+            low, high = _tight_span(measure, self._copies)
             if max(-low, high) > LARGEST << 12:
                 continue
             give = 0 if limit is None else slope * self._least_of_limit(limit)

@@ -276,8 +276,18 @@ class Tabulation:
         strays = (self.cells[x].bin != place for place, x in enumerate(picked) if x in self.cells)
         if result in self.cells or any(strays):
             return
-        self.lookups.append(Lookup(self._items[source], picked, result))
+        if self._is_read(result, array):
+            self.lookups.append(Lookup(self._items[source], picked, result))
         self.absorbed.add(position)
+
+    def _is_read(self, result: int, array: list[int]) -> bool:
+        """Looking up a set gives a result for each member, and most are of no use."""
+        model = self._model
+        is_free = result not in model.ranges and all(
+            model.lower[result] <= model.lower[x] and model.upper[x] <= model.upper[result]
+            for x in array
+        )
+        return not is_free or len(self._occurrences[result]) > 1 or result == model.objective
 
     def copies(self) -> list[tuple[tuple[int, int], ...]]:
         """By bin, the most of each item. Equal bins share one tuple."""
