@@ -5,6 +5,7 @@ python -m benchmarks.twists given --seed 0
 
 import argparse
 import csv
+import re
 import subprocess
 import sys
 import tempfile
@@ -29,11 +30,11 @@ def solve(minizinc: str, solver: str, files: list[Path], seconds: float) -> dict
     }
 
 
-def known_ranges(folder: Path, seed: str) -> dict[str, tuple[int, str, str]]:
+def known_ranges(seed: str) -> dict[str, tuple[int, str, str]]:
     """By instance of seed 0: the sign that makes it a minimum, the best solution and bound."""
-    if seed != "0" or not (folder / "known.tsv").exists():
+    if seed != "0":
         return {}
-    with (folder / "known.tsv").open() as file:
+    with (HERE / "given" / "known.tsv").open() as file:
         return {
             row["instance"]: (
                 1 if row["goal"] == "min" else -1,
@@ -73,7 +74,7 @@ def main() -> None:
             [0] * len(given.solvers),
             0,
         )
-        known = known_ranges(folder, given.seed)
+        known = known_ranges(given.seed)
         with tempfile.TemporaryDirectory() as scratch:
             subprocess.run(
                 [sys.executable, folder / "generate.py", scratch, given.seed], check=True
@@ -90,7 +91,8 @@ def main() -> None:
                     )
                     if row is None:
                         sys.exit("paused: run again to resume")
-                    is_wrong = data.stem in known and contradicts(row, *known[data.stem])
+                    original = re.sub(r"__\w+", "", data.stem)  # Without a rewording's style.
+                    is_wrong = original in known and contradicts(row, *known[original])
                     wrong += is_wrong
                     proved[number] += row["is_proved"]
                     solved[number] += row["objective"] is not None
