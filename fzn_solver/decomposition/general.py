@@ -57,6 +57,7 @@ class Decomposition:
         for variable in placements.variables[:1]:
             placements.origin = self._origins.get(variable, placements.origin)
         team.progress.sources.append(self._figures.copy)
+        self._standing.start_reading(len(placements.least) * len(placements.numbers))
         self._reader = reader = Reader(*found, team.progress)
         yield from reader.read(team.root_bounds()[: 4 * len(team.model.lower)])
         description: Description | None = yield from reader.describe(reader.may_be_coarse, False)

@@ -10,7 +10,7 @@ _LEAST_SHARE = 0.1
 _PATIENCE = 2_000_000_000  # Work with no gain, after which the share falls.
 _TRIAL = 800_000_000
 _SHORT_TRIAL = 300_000_000
-_READING_TRIAL, _CONSTRAINT_TRIAL = 300_000_000, 100_000
+_READING_TRIAL, _CONSTRAINT_TRIAL, _PLACEMENT_TRIAL = 300_000_000, 70_000, 50_000
 
 
 class Standing:
@@ -21,6 +21,9 @@ class Standing:
         self._trial_end = _READING_TRIAL + _CONSTRAINT_TRIAL * len(team.model.constraints)
         self._best_cost = FAR
         self._is_packing = False  # Or else still reading.
+
+    def start_reading(self, placement_count: int) -> None:
+        self._trial_end += _PLACEMENT_TRIAL * placement_count
 
     def start_packing(self, ignores_constraints: bool) -> None:
         self._is_packing = True

@@ -84,6 +84,7 @@ class Block:
         self.own: list[int] = []  # Those that a mode may fix.
         self.winners: list[int] = []
         self.conflicts: set[tuple[int, int]] = set()
+        self.needs: dict[int, dict[int, int]] = {}  # By limit and item: the least, as a cost.
         self.bills: list[Bill] = []
         self.marks: list[Hashable] = []  # Whatever else tells it from another bin.
         self._forms: dict[int, tuple[int, int, int]] = {}  # (sum, factor, constant)

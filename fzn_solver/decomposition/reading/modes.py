@@ -23,7 +23,7 @@ from fzn_solver.search.progress import Progress
 
 _MOST_CASES = 128
 _VISIT_WORK = 10_000
-_CASE_WORK = 40_000  # For each constraint and item.
+_CASE_WORK = 40_000  # For each constraint, and each four items.
 
 
 def describe(
@@ -45,7 +45,8 @@ def describe(
             if not (split := analysis.split(most, done)):
                 found[not is_filled].extend(_modes(analysis))
             work -= _VISIT_WORK * analysis.forms.visits
-            yield engine.work - work + _CASE_WORK * (len(block.model.constraints) + len(case.items))
+            work -= _CASE_WORK * (len(block.model.constraints) + len(case.items) // 4 + 10)
+            yield engine.work - work
             for ends in split.ranges if split else ():
                 assert split is not None
                 given = between(split.variable, *ends)
@@ -67,6 +68,7 @@ def _modes(analysis: Analysis) -> Iterator[Mode]:
     curves = []
     if analysis.case.items:
         _require_rises(analysis)
+        _require_needs(analysis)
         curves = take_curves(analysis, sums[0].terms)
     charges = [_charge(analysis, bill, own) for bill, own in zip(bills, sums, strict=True)]
     return analysis.draft.modes(charges, curves)
@@ -107,6 +109,16 @@ def _require_rises(analysis: Analysis) -> None:
                 }
             if heights and (x in analysis.tangled or x in analysis.limits):
                 draft.require(Form({draft.peak(heights): 1, x: -sign}, least))
+
+
+def _require_needs(analysis: Analysis) -> None:
+    case, draft = analysis.case, analysis.draft
+    for limit, by_item in case.block.needs.items():
+        own = {item: need for item, need in by_item.items() if item in case.rows}
+        sign = analysis.limits[limit][1]
+        least = case.block.model.lower[limit] if sign > 0 else -case.block.model.upper[limit]
+        if heights := {item: need - least for item, need in own.items() if need > least}:
+            draft.require(Form({draft.peak(heights): 1, limit: -sign}, least))
 
 
 def _definition(analysis: Analysis, variable: int, factor: int) -> Inequality | None:

@@ -15,6 +15,7 @@ SUMS = frozenset(
     | {f"int_lin_{kind}{form}" for kind in ("le", "eq") for form in ("", "_reif", "_imp")}
 )
 _TESTS = frozenset({"int_eq_reif", "int_ne_reif", "int_eq_imp", "int_ne_imp"})
+_DISJUNCTIONS = frozenset({"array_bool_or", "bool_clause", "bool_clause_reif", "array_bool_or_imp"})
 _LONGEST_STEP = 4  # The variables of a constraint that may lead from a test to a sum.
 
 
@@ -118,12 +119,16 @@ def _summed_families(model: Model, occurrences: list[list[int]]) -> Iterator[tup
                         reached[x] = max(known, key=lambda each: abs(each[1]))
         origins |= reached
         frontier = list(reached)
-    for name, arguments in model.constraints:
-        if name in SUMS or name == "array_int_maximum":
-            known = [origins[x] for x in arguments[1] if x in origins]
-            is_mostly_tests = len(known) > max(len(arguments[1]) // 2, 1)
-            if is_mostly_tests and len({each[1] for each in known}) == 1:
-                yield [each[0] for each in known], known[0][1]
+    weighed: set[int] = set()
+    # An item that weighs nothing may still make its bin count as used.
+    for names, place in (({*SUMS, "array_int_maximum"}, 1), (_DISJUNCTIONS, 0)):
+        for members in (given[place] for name, given in model.constraints if name in names):
+            known = [origins[x] for x in members if x in origins]
+            family, is_mostly_tests = [x for x, _ in known], len(known) > max(len(members) // 2, 1)
+            if is_mostly_tests and len({value for _, value in known}) == 1:
+                weighed.update(family if place else ())
+                if place or 2 * len(weighed.intersection(family)) > len(family):
+                    yield family, known[0][1]
 
 
 def _counted_families(model: Model) -> Iterator[list[int]]:

@@ -44,6 +44,7 @@ class Travellers:
         taken = set().union(*(charge.positions for charge in charges))
         waiting = {at: items for at, items in ownership.by_items.items() if at not in taken}
         self._take_ranks(waiting, limits)
+        self._needs = self._take_needs(waiting, limits)
         read = {x for own in ownership.by_bin for each in own for x in variables_of(each)}
         self._in_bins = self._tables.keys() & read.union(*self._arrays)
         self._constraints: list[tuple[Constraint, frozenset[int]]] = []
@@ -79,12 +80,13 @@ class Travellers:
         [(terms, bound)] = seen.inequalities
         limit = next((x for x in terms if terms[x] == -limits.get(x, 0)), None)
         others = [x for x in terms if x != limit]
-        if limit is None or len(others) != 1 or not self._tabulation.is_item(others[0]):
+        if limit is None or len(others) != 1 or others[0] not in self._tables:
             return None
-        [item], line = others, self._tables[others[0]].lower
-        if abs(terms[item]) * int(np.abs(line).max()) + abs(bound) > LARGEST:
+        [variable], (_, line, upper) = others, self._tables[others[0]]
+        size = max(abs(int(line.min())), abs(int(line.max())))
+        if (line != upper).any() or abs(terms[variable]) * size + abs(bound) > LARGEST:
             return None
-        return limit, item, terms[item] * line - bound
+        return limit, variable, terms[variable] * line - bound
 
     def _take_ranks(self, waiting: dict[int, frozenset[int]], limits: dict[int, int]) -> None:
         """Finds a limit that is at least every item's bin, as `max(bin)` is."""
@@ -93,7 +95,8 @@ class Travellers:
         for position, items in waiting.items():
             if len(items) == 1 and (found := self._as_need(position, limits)):
                 limit, variable, need = found
-                needs[limit][variable] = position, need
+                if tabulation.is_item(variable):
+                    needs[limit][variable] = position, need
         for limit, by_item in needs.items():
             ranks = np.min([need for _, need in by_item.values()], axis=0)
             least = model.lower[limit] if limits[limit] > 0 else -model.upper[limit]
@@ -110,6 +113,19 @@ class Travellers:
                     if (need == ranks).all():
                         del waiting[position]
                 return
+
+    def _take_needs(
+        self, waiting: dict[int, frozenset[int]], limits: dict[int, int]
+    ) -> dict[int, dict[int, Ints]]:
+        """By limit, item and bin: how far the item raises the limit, as lateness does."""
+        needs: dict[int, dict[int, Ints]] = defaultdict(dict)
+        for position, items in list(waiting.items()):
+            if len(items) == 1 and (found := self._as_need(position, limits)):
+                limit, variable, need = found
+                item = self._tables[variable].item
+                needs[limit][item] = np.maximum(needs[limit].get(item, need), need)
+                del waiting[position]
+        return needs
 
     def _take(self, position: int, items: frozenset[int], is_tabulated: bool) -> None:
         constraint = self._model.constraints[position]
@@ -138,12 +154,14 @@ class Travellers:
             for variable, factor in charge.carried.items():
                 table = self._tables[variable]
                 rows.append(table.lower if factor > 0 else table.upper)
+        rows += [need for by_item in self._needs.values() for need in by_item.values()]
         return ints(rows).T.copy()
 
     @property
     def is_blind(self) -> bool:
         """Whether one bin's tables may stand for another's, even for items that cannot enter it."""
-        return not (self._plain or self._shifted or any(each.carried for each in self._charges))
+        is_charged = self._needs or any(each.carried for each in self._charges)
+        return not (self._plain or self._shifted or is_charged)
 
     def mark(self, block: Block) -> None:
         """Adds to the block's signature all that `complete` will depend on."""
@@ -160,10 +178,13 @@ class Travellers:
             if self._tables[variable].item in allowed:
                 copier.copy(variable)
         for item, picked, result in self._lookups:
-            if item in allowed and (own := picked[block.place]) is not None:
+            if item in allowed and (read := picked[block.place]) is not None:
                 terms = {copier.copy(result): 1}
-                terms[block.variable(own)] = terms.get(block.variable(own), 0) - 1
+                terms[block.variable(read)] = terms.get(block.variable(read), 0) - 1
                 block.post(Linear(terms, "eq", 0, "_imp", block.count_of(item)))
+        for limit, by_item in self._needs.items():
+            own = {item: int(need[block.place]) for item, need in by_item.items()}
+            block.needs[block.variable(limit)] = own
         for constraint, items in self._constraints:
             if len(items) <= most_items and items <= allowed:
                 copier.add(constraint, items)

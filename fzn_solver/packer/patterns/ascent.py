@@ -40,6 +40,7 @@ def _evaluate(ascent: Ascent, keeps_patterns: bool) -> int:
             if gain > best and pricing.found_size and has_room(columns, pricing.found[0]):
                 has_pattern = draft_column(columns, mode, pricing.found[1 : pricing.found_size])
             best = max(best, gain)
+            generation.is_cut_short |= pricing.steps_left <= 0
         total -= class_part(generation, number, best)
         if has_pattern:
             count = generation.most[row] if best > 0 else generation.least[row]

@@ -224,6 +224,14 @@ def _sort_items(pricing: Pricing) -> None:
 
 
 @compiled
+def _fits_alone(contents: Contents, item: int) -> bool:
+    """The tables would not see that its height is too great."""
+    fits = push(contents, item)
+    pop(contents)
+    return fits
+
+
+@compiled
 def _list_candidates(pricing: Pricing, is_monotone: bool) -> None:
     contents, layout, tables = pricing.contents, pricing.contents.layout, pricing.tables
     first = contents.mode * layout.item_count
@@ -232,12 +240,13 @@ def _list_candidates(pricing: Pricing, is_monotone: bool) -> None:
     for peak in range(len(pricing.is_met)):
         pricing.is_met[peak] = False
     _sort_items(pricing)
+    has_peaks = layout.first_peak[contents.mode] < layout.first_peak[contents.mode + 1]
     for item in pricing.order:
         copies = contents.copies[first + item]
         if copies <= 0:
             continue
         value, hope = _price_item(pricing, contents.mode, item)
-        if hope <= 0 and is_monotone:
+        if (hope <= 0 and is_monotone) or (has_peaks and not _fits_alone(contents, item)):
             continue
         if families[item] != family:
             family, header = families[item], NO_HEADER

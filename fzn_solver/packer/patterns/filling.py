@@ -221,7 +221,7 @@ def _has_same_inputs(tables: Tables) -> bool:
 def _choose_layers(tables: Tables, main: int) -> int:
     width = tables.records[main * TABLE_WORDS + WIDTH]
     affordable = quotient(len(tables.cells), MOST_TABLES * (tables.count + 1))
-    most = min(max(_MOST_LAYERED_CELLS, _FEW_LAYERS * width), affordable)
+    most = min(max(_MOST_LAYERED_CELLS, 2 * _FEW_LAYERS * width), affordable)
     for table in range(tables.table_count):
         record = tables.records[table * TABLE_WORDS :]
         if table != main and not record[SATURATES] and 0 < record[TOP] < quotient(most, width):

@@ -290,7 +290,9 @@ class Master:
         generation.centre_bound, kept = -float(FAR), 0
         while generation.bound < generation.cutoff and kept < generation.most_open // 2:
             is_late = ascent.stride < _LATE_STRIDE or ascent.rounds > _LATE_ROUNDS
+            generation.is_cut_short = False
             ascend(ascent, is_late)
+            self._sharpen_tables()
             kept += is_late * len(generation.gains)
             self.bound = generation.bound + scope.offset
             work, program.work = program.work, 0
@@ -308,13 +310,16 @@ class Master:
     def _shortage(self) -> float:
         return float(self.program.values[self.program.capacity : 2 * self.program.capacity].sum())
 
+    def _sharpen_tables(self) -> None:
+        pricing = self.generation.pricing
+        pricing.tables.may_couple |= pricing.search_work > _COUPLING_RATIO * pricing.table_work
+        if self.generation.is_cut_short and pricing.tables.records[SHIFT]:
+            pricing.tables.bits += 1
+
     def _remedied(self, outcome: int) -> int:
         """UNFINISHED if there was something to do about it."""
         generation, program = self.generation, self.program
-        pricing = generation.pricing
-        pricing.tables.may_couple |= pricing.search_work > _COUPLING_RATIO * pricing.table_work
-        if generation.is_cut_short and generation.pricing.tables.records[SHIFT]:
-            generation.pricing.tables.bits += 1
+        self._sharpen_tables()
         if outcome == outcomes.CROWDED:
             count = program.column_count
             if not self._rewrite(is_crowded=True) or program.column_count == count:
