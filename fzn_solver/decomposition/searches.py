@@ -14,6 +14,8 @@ from fzn_solver.search.complete import free_search
 from fzn_solver.search.searcher import Brancher, Searcher
 from fzn_solver.search.team import SLICE, Team
 
+_SHARE_FOR_ITEMS = 0.25  # Where only items are interchangeable, there is far less to gain.
+
 
 def best_fit(searcher: Searcher, group: PackingGroup) -> Brancher | None:
     """Best-fit decreasing on the group's tightest packing."""
@@ -47,7 +49,8 @@ def search_without_symmetry(
     def post_breakers(builder: Builder) -> None:
         post_model(builder, breakers)
 
-    yield from free_search(team, post_more=post_breakers)
+    share = 1 if group.bin_classes else _SHARE_FOR_ITEMS
+    yield from (int(work / share) for work in free_search(team, post_more=post_breakers))
 
 
 def symmetry_breakers(group: PackingGroup, orders_items: bool) -> Model:

@@ -43,10 +43,21 @@ class Standing:
 
     def _share(self) -> float:
         team = self._team
+        if not self._is_packing:
+            return self._reading_share()
         hope = min((2 * self._fruitful + _PATIENCE) / (self._spent + 1), 4)
         is_near = 10 * (team.cost - team.floor - 2) <= abs(team.cost)
-        if self.is_leading and ((is_near and self._is_packing) or self._spent < self._trial_end):
+        if self.is_leading and (is_near or self._spent < self._trial_end):
             return _LEADING_SHARE * min(max(hope, 0.5), 1)
         if self.is_leading and team.cost >= self._best_cost:
             return _DISTANT_SHARE * min(hope, 2)
         return max(_DOUBTED_SHARE * hope / 4, _LEAST_SHARE)
+
+    def _reading_share(self) -> float:
+        """A model that is slow to read is seldom a good packing."""
+        if self._spent > self._trial_end:
+            return max(_DOUBTED_SHARE * (self._trial_end / self._spent) ** 3, _LEAST_SHARE / 2)
+        if not self.is_leading:
+            return _DOUBTED_SHARE
+        is_in_the_way = self._team.best is None and self._spent > _READING_TRIAL
+        return _DISTANT_SHARE if is_in_the_way else _LEADING_SHARE
