@@ -147,10 +147,12 @@ class _Runs:
         for number in itertools.count() if team.model.objective is not None else ():
             yield from self._repair(self._shortest)
             way = int(merits[1] / lengths[1] > merits[0] / lengths[0])
+            self._standing.start_run()
             yield from walks[way](number, lengths[way])
-            yield self._end_turn(is_last=True)
+            spent = self._end_turn(is_last=True)
             lengths[way] = int(lengths[way] * _GROWTH)
             merits[way] = min(2 * merits[way], 8) if self._standing.end_run() else merits[way] / 2
+            yield spent
 
 
 def _work(team: Team, standing: Standing) -> Iterator[int]:

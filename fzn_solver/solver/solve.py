@@ -56,7 +56,7 @@ def _search_by_cores(team: Team) -> Iterator[int]:
 def _jump(team: Team) -> Iterator[int]:
     yield HEAD_START
     if team.best is not None:
-        yield 2 * HEAD_START
+        yield HEAD_START
     from fzn_solver.jump.task import search_locally
 
     yield from search_locally(team)

@@ -70,8 +70,8 @@ def test_it_repairs_a_refused_packing_with_few_changes():
 def test_its_share_falls_when_it_gains_nothing():
     model = queens(8)
     model.goal, model.objective = "minimize", 0
-    _, works = alone(model, 200)
-    assert works[-1] > 10 * min(works[8:])
+    _, works = alone(model, 150)
+    assert sum(works[-50:]) > 3 * sum(works[:50])
 
 
 def test_the_engine_decides_what_has_no_nodes(monkeypatch):
