@@ -1,24 +1,21 @@
 """The share of time that local search deserves, beside 1 for each general search."""
 
-from fzn_solver.jump.tours import CIRCUITS
 from fzn_solver.native.intrinsics import INFINITY
 from fzn_solver.search.team import SLICE, Team
 
 _SEEKING, _LEAST_SEEKING = 1.0, 0.1  # While nobody has a solution.
 _NEARLY_NONE = 10  # Violated nodes.
 _TRIAL, _LEADING, _LEAST = 0.4, 4.0, 0.05
-_ROUTING = 4.0  # What the first two are multiplied by if there are circuits.
+_ROUTING = 6.0  # What circuits multiply all but the least shares by.
 _BURST = 20 * SLICE
 _PACE = 2  # Its clock runs about this much faster than an engine's.
 
 
 class Standing:
-    def __init__(self, team: Team) -> None:
+    def __init__(self, team: Team, has_routes: bool) -> None:
         self._team = team
-        self._seeking = _SEEKING
-        has_circuits = any(name in CIRCUITS for name, _ in team.model.constraints)
-        self._most = _LEADING * (_ROUTING if has_circuits else 1)
-        self._earned = _TRIAL * (_ROUTING if has_circuits else 1)
+        scale = _ROUTING if has_routes else 1
+        self._seeking, self._earned, self._most = scale * _SEEKING, scale * _TRIAL, scale * _LEADING
         self._own_cost = INFINITY  # Of the best solution that it found.
         self._has_gained = False
         self._credit = self._owed = 0

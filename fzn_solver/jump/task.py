@@ -164,6 +164,6 @@ def _work(team: Team, standing: Standing) -> Iterator[int]:
     yield from _Runs(team, graph, unread, standing).steps()
 
 
-def search_locally(team: Team) -> Iterator[int]:
-    standing = Standing(team)
+def search_locally(team: Team, has_routes: bool = False) -> Iterator[int]:
+    standing = Standing(team, has_routes)
     return map(standing.charge, _work(team, standing))

@@ -54,12 +54,18 @@ def _search_by_cores(team: Team) -> Iterator[int]:
 
 
 def _jump(team: Team) -> Iterator[int]:
-    yield HEAD_START
-    if team.best is not None:
+    """It is the only task with moves for routes, so it does not wait if those are large."""
+    has_routes = any(
+        name in ("stow_circuit", "stow_subcircuit") for name, _ in team.model.constraints
+    )
+    if has_routes:
+        yield max(HEAD_START - team.engine_work, 0)
+    else:
         yield HEAD_START
+        yield HEAD_START * (team.best is not None)
     from fzn_solver.jump.task import search_locally
 
-    yield from search_locally(team)
+    yield from search_locally(team, has_routes)
 
 
 def _add_search_tasks(team: Team, presolved: Presolved) -> None:
