@@ -186,7 +186,7 @@ def _visitor(graph: Graph, slot: int) -> int:
 def _lift(graph: Graph, slot: int, offset: int, count: int, length: int) -> int:
     """Removes a string of places that the circuit `offset` slots away skips, to carry them there.
 
-    Returns how many are now carried.
+    Returns how many are now lifted.
     """
     circuits, is_forward = graph.circuits, draw(graph, 2) == 0
     for _ in range(length):
@@ -212,11 +212,9 @@ def _exchange(graph: Graph, slot: int, wanted: int, twin: int) -> None:
             slot = _after(graph, slot) if length & 1 else circuits.before[slot]
         length = min(max(length + draw(graph, 4) // 3 - draw(graph, 4) // 3, 1), LONGEST_STRING)
         count = _lift(graph, slot, twin - wanted, count, length)
-    for carried in circuits.lifted[:count]:
-        _insert(graph, carried)
-        graph.locks[circuits.variables[carried]] = max(
-            graph.locks[circuits.variables[carried]], graph.move
-        )
+    for lifted in circuits.lifted[:count]:
+        _insert(graph, lifted)
+        graph.locks[circuits.variables[lifted]] = graph.move
 
 
 @compiled

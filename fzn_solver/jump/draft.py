@@ -1,5 +1,6 @@
 """The nodes of a graph while they are being written down."""
 
+import operator
 from collections.abc import Sequence
 from itertools import chain
 from typing import NamedTuple
@@ -17,6 +18,7 @@ from fzn_solver.jump.state import (
 from fzn_solver.model.problem import Model, Ranges
 
 MOST_TERMS = 3_000_000
+NODE_TERMS = 8  # What a node takes to build, in terms.
 
 Families = dict[str, list[tuple]]  # The arguments of a model's constraints, by name.
 
@@ -63,7 +65,8 @@ class Draft:
     def __init__(self, model: Model) -> None:
         self.lower = [max(low, -LIMIT) for low in model.lower]
         self.upper = [min(high, LIMIT) for high in model.upper]
-        if any(map(int.__gt__, self.lower, self.upper)):
+        is_large = NODE_TERMS * len(model.constraints) > MOST_TERMS
+        if is_large or any(map(operator.gt, self.lower, self.upper)):
             raise Unsuited
         self.ranges = dict(model.ranges)
         # Kind, mode, target, negation, low, high, detail, and the end of its terms.
@@ -94,7 +97,7 @@ class Draft:
         return self.lower[variable] == self.upper[variable]
 
     def reserve(self, terms: int) -> None:
-        if len(self.variables) + terms > MOST_TERMS:
+        if len(self.variables) + NODE_TERMS * len(self.nodes) + terms > MOST_TERMS:
             raise Unsuited
 
     def pooled(self, numbers: Sequence[int]) -> int:

@@ -7,12 +7,10 @@ from functools import partial
 from itertools import combinations, pairwise
 
 from fzn_solver.jump.builtins import BUILTINS, Numbers, Writer, add_element, add_extreme
-from fzn_solver.jump.draft import Draft, truth_of, value_of
+from fzn_solver.jump.draft import NODE_TERMS, Draft, truth_of, value_of
 from fzn_solver.jump.state import CUMULATIVE, FAR, LIMIT, LINEAR, OVERLAP, TABLE
 from fzn_solver.model.problem import Ranges
 from fzn_solver.model.relations import is_member
-
-_NODE_TERMS = 8  # What a node takes to build, in terms.
 
 
 def _values(draft: Draft, variables: Numbers) -> range:
@@ -22,7 +20,7 @@ def _values(draft: Draft, variables: Numbers) -> range:
 
 def _reserved_values(draft: Draft, variables: Numbers) -> range:
     values = _values(draft, variables)
-    draft.reserve(len(values) * (len(variables) + _NODE_TERMS))
+    draft.reserve(len(values) * (len(variables) + NODE_TERMS))
     return values
 
 
@@ -70,7 +68,7 @@ def _all_different(draft: Draft, variables: Numbers, excepted: Ranges = ()) -> N
     if any(variables in (each.originals, each.given_inverses) for each in draft.circuits):
         return
     if not excepted and len(_values(draft, variables)) > 5 * len(variables):
-        draft.reserve(len(variables) ** 2 * _NODE_TERMS // 2)
+        draft.reserve(len(variables) ** 2 * NODE_TERMS // 2)
         for pair in combinations(variables, 2):
             BUILTINS["int_ne"](draft, *pair)
         return
@@ -116,7 +114,7 @@ def _seq_precede_chain(draft: Draft, variables: Numbers) -> None:
 
 
 def _value_precede_chain(draft: Draft, chain: Numbers, variables: Numbers) -> None:
-    draft.reserve(len(variables) * (len(chain) + 3 * _NODE_TERMS))
+    draft.reserve(len(variables) * (len(chain) + 3 * NODE_TERMS))
     if len(set(chain)) < len(chain):
         for earlier, later in pairwise(chain):
             if earlier == later:
@@ -166,7 +164,7 @@ def _cumulative(
 
 
 def _diffn(draft: Draft, starts: Numbers, sizes: Numbers, dimensions: int, is_strict: bool) -> None:
-    draft.reserve((len(starts) // dimensions) ** 2 * (4 * dimensions + _NODE_TERMS) // 2)
+    draft.reserve((len(starts) // dimensions) ** 2 * (4 * dimensions + NODE_TERMS) // 2)
     for one, other in combinations(range(0, len(starts), dimensions), 2):
         places = [box + axis for axis in range(dimensions) for box in (one, other)]
         terms = [each for place in places for each in (starts[place], sizes[place])]

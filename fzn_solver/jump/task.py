@@ -14,9 +14,9 @@ from fzn_solver.native.types import Ints, zeros
 from fzn_solver.search.team import SLICE, Team
 
 _SHORTEST_RUN, _RUN_FOR_EACH_NODE = 10 * SLICE, 1000
-_GROWTH = 1.5
+_GROWTH, _LONGEST_RUN = 1.5, 10_000 * SLICE
 _DEPTHS = (5, 12, 5, 2)  # The most changes in one move, by turns.
-_HOT, _COLD = 0.05, 0.002  # The share of dearer moves that annealing accepts.
+_HOT, _COLD = 0.12, 0.002  # The share of dearer moves that annealing accepts.
 _FADING = 0.9  # What a weight keeps of its excess in each turn, in the runs that forget.
 _SPREAD = 1000  # How far from zero a random value may be.
 _FEW_VIOLATIONS = 30  # An engine tries to finish from a point that has no more.
@@ -104,7 +104,7 @@ class _Runs:
         if refused is None:
             return
         if team.best is not None:
-            graph.values[self._everything] = self._within_bounds(team.best)
+            load(graph, self._everything, team.best)
         self._start(*refused, team.cost - 1)
         held = np.intersect1d(refused[0], graph.movable)
         graph.locks[held] = FAR
@@ -112,9 +112,6 @@ class _Runs:
         graph.locks[held] = -1
         if graph.violated_count:
             yield from self._descend(0, work)
-
-    def _within_bounds(self, values: Ints) -> Ints:
-        return np.clip(values, self._graph.lower[: len(values)], self._graph.upper[: len(values)])
 
     def _tighten(self, number: int, work: int) -> Iterator[int]:
         """Starts from the best solution, and counts any cost as high as a violation."""
@@ -141,7 +138,7 @@ class _Runs:
                 break
             yield from self._seek(number, work)
             yield self._end_turn(is_last=True)
-            work = int(work * _GROWTH)
+            work = min(int(work * _GROWTH), _LONGEST_RUN)
         walks = self._cool, self._tighten
         lengths, merits = [self._shortest] * 2, [1.0, 1.0]
         for number in itertools.count() if team.model.objective is not None else ():
@@ -150,7 +147,7 @@ class _Runs:
             self._standing.start_run()
             yield from walks[way](number, lengths[way])
             spent = self._end_turn(is_last=True)
-            lengths[way] = int(lengths[way] * _GROWTH)
+            lengths[way] = min(int(lengths[way] * _GROWTH), _LONGEST_RUN)
             merits[way] = min(2 * merits[way], 8) if self._standing.end_run() else merits[way] / 2
             yield spent
 

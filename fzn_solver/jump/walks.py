@@ -43,7 +43,7 @@ def _grant(graph: Graph, variable: int, low: int, high: int) -> bool:
             value = nearest_member(graph, graph.holes[variable], value)
             if value == old:
                 value = nearest_member(graph, graph.holes[variable], other_value(graph, variable))
-        if value == old:
+        if value == old or not graph.lower[variable] <= value <= graph.upper[variable]:
             return False
         set_value(graph, variable, value)
         if graph.upper[variable] - graph.lower[variable] > 1:
@@ -174,7 +174,7 @@ def _shake(graph: Graph) -> bool:
     if way == 1:
         other = graph.movable[min(place + 1 + draw(graph, 1 << draw(graph, 10)), count - 1)]
         old, value = graph.values[variable], graph.values[other]
-        return _grant(graph, variable, value, value) and (_grant(graph, other, old, old) or True)
+        return _grant(graph, variable, value, value) and _grant(graph, other, old, old)
     return _grant(graph, variable, 1, 0)
 
 

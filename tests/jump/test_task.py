@@ -14,6 +14,7 @@ from fzn_solver.search.progress import Progress
 from fzn_solver.search.team import Team
 from tests.jump.graphs import graph_of
 from tests.jump.routing import couriers, giant_tour
+from tests.jump.test_violations import check_walks
 from tests.search.solving import run
 
 
@@ -75,7 +76,7 @@ def test_its_share_falls_when_it_gains_nothing():
 
 
 def test_the_engine_decides_what_has_no_nodes(monkeypatch):
-    monkeypatch.setattr(draft, "MOST_TERMS", 300)
+    monkeypatch.setattr(draft, "MOST_TERMS", 600)
     model = queens(12)
     assert len(graph_of(model)[1]) == 24
     assert len(alone(model, 60)[0]) == 1
@@ -102,6 +103,14 @@ def test_a_conditional_and_a_bounded_objective_are_defined():
     model.goal, model.objective = "minimize", cost
     assert graph_of(model)[0].movable.tolist() == [guard, x]
     assert alone(model, 12)[0][-1][cost] == 4
+
+
+def test_a_domain_that_reaches_past_its_limit_is_cut_there():
+    model = Model()
+    x, y = model.add_variable(0, 1 << 50), model.add_variable(0, 3)
+    model.ranges[x] = ((0, 3), (draft.LIMIT + 5, 1 << 50))
+    model.add_constraint("int_lin_le", [-1, -1], [x, y], -100)
+    assert not check_walks(model, 0)
 
 
 def test_a_small_solve_does_not_start_it():
