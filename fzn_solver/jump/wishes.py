@@ -155,6 +155,8 @@ def _in_table(graph: Graph, node: int) -> Wish:
     first, rows = graph.first_term[node], graph.details[node]
     width = graph.first_term[node + 1] - first
     count, shift = quotient(graph.pool[rows], width), draw(graph, width)
+    if draw(graph, 8) == 0:  # The nearest rows may lie outside the domains.
+        return graph.variables[first + shift], 1, 0
     least, chosen, choice, ties = width, -1, 0, 0
     for row in range(count):
         changes, variable, value = 0, -1, 0

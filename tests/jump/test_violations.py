@@ -79,7 +79,7 @@ def check_walks(model, seed, trail=None):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_moves_keep_one_constraint_up_to_date_and_solve_it(name):
-    for seed in seeds(6):
+    for seed in seeds(20 if name == "stow_table" else 6):
         model = one_constraint(name, seed)
         checker = Checker(model)
         is_solvable = any(not checker.violation(each) for each in product(*model_domains(model)))
