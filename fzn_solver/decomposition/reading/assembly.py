@@ -8,7 +8,7 @@ from fzn_solver.decomposition.reading.placements import Placements
 from fzn_solver.decomposition.reading.probing import Unreadable
 from fzn_solver.decomposition.reading.tabulation import LARGEST
 from fzn_solver.decomposition.reading.travellers import Travellers
-from fzn_solver.packer.problem import BinClass, Limit, Problem
+from fzn_solver.packer.problem import BinClass, Limit, Measure, Problem
 
 MOST_CELLS = 3_000_000  # Modes times items.
 
@@ -56,7 +56,14 @@ class Assembly:
         weight = abs(self._charges.cost.shared[variable])
         if weight * max(abs(most), abs(least)) > LARGEST << 10:
             raise Unreadable
+        if number == self._ranked and need is None and self._has_other_costs():
+            # The packer can then pay for each bin, and has no limit to bisect.
+            least = min(least, max(self._charges.declared[variable], min(self._ranks.values())))
         return Limit(weight, least, most)
+
+    def _has_other_costs(self) -> bool:
+        modes = (mode for kind in self._kinds for mode in kind.modes)
+        return len(self._limits) > 1 or any(mode.cost != Measure() or mode.curves for mode in modes)
 
     def _merged(self, may_merge: bool) -> list[tuple[Kind, list[int]]]:
         merged: dict[Hashable, tuple[Kind, list[int]]] = {}

@@ -79,6 +79,7 @@ class Charges:
         self.implied: set[int] = set()  # Sums that only define a variable.
         self._expansions_left = _MOST_EXPANSIONS
         self.links = self._find_links(definitions)
+        self.declared: dict[int, int] = {}  # By limit: its least as a cost, before propagation.
         self.limits = self._find_limits()  # By variable: the sign that makes it a cost.
 
     def bound(self, variable: int, sign: int) -> int:
@@ -164,7 +165,8 @@ class Charges:
             if abs(least := self.bound(variable, factor)) > LARGEST:
                 raise Unreadable
             cost.constant += abs(factor) * least
-        for variable in cost.shared:
+        for variable, factor in cost.shared.items():
+            self.declared[variable] = self._declared(variable, factor)
             model.lower[variable] = self.bound(variable, 1)
             model.upper[variable] = -self.bound(variable, -1)
         return {x: 1 if factor > 0 else -1 for x, factor in cost.shared.items()}

@@ -1,5 +1,7 @@
 """Objectives of a packing. Each takes a `Layout`, and returns the terms of a cost."""
 
+from itertools import combinations
+
 from tests.differential.twists.speller import ones
 
 
@@ -159,6 +161,61 @@ def slowest_machine(layout):
     return [(1, speller.extreme(max, times))]
 
 
+def _difference(layout, first, second, is_inlined):
+    """Of two loads, which MiniZinc may write as one sum."""
+    if not is_inlined:
+        return [(1, layout.loads[first]), (-1, layout.loads[second])]
+    negated = [(-weight, cell) for weight, cell in layout.terms(layout.weights, second)]
+    return layout.terms(layout.weights, first) + negated
+
+
+def ends_in_order(layout):
+    speller, is_inlined, way = layout.speller, layout.chance(0.4), layout.rng.randrange(4)
+    if not is_inlined and layout.chance(0.5):
+        speller.post("stow_increasing", layout.loads)
+    else:
+        for place in layout.bins[1:]:
+            speller.require(_difference(layout, place - 1, place, is_inlined), "le", 0)
+    if way < 2 and len(layout.bins) > 1:
+        return _difference(layout, len(layout.bins) - 1, 0, is_inlined)
+    return [(1, layout.loads[-1])] if way == 2 else [(-1, layout.loads[0])]
+
+
+def widest_difference(layout):
+    speller, is_inlined = layout.speller, layout.chance(0.5)
+    starts = [layout.rng.randrange(3) * layout.chance(0.3) for _ in layout.bins]
+    sizes = [
+        speller.absolute(
+            speller.total(_difference(layout, a, b, is_inlined), starts[a] - starts[b])
+        )
+        for a, b in combinations(layout.bins, 2)
+    ]
+    return [(1, speller.extreme(max, sizes))] if sizes else makespan(layout)
+
+
+def first_bins_covered(layout):
+    speller, least = layout.speller, layout.capacity // 2
+    covered = speller.free(range(len(layout.bins) + 1))
+    for place, load in enumerate(layout.loads):
+        if layout.style == "reified":
+            is_wanted = speller.holds([(-1, covered)], "le", -place - 1)
+        else:
+            is_wanted = speller.negation(speller.holds([(1, covered)], "le", place))
+        speller.implies(is_wanted, [(-1, load)], -least, layout.style)
+    return [(-1, covered)]
+
+
+def furthest_item(layout):
+    speller, rng = layout.speller, layout.rng
+    if layout.may_leave_out:
+        return latest_of_some(layout)
+    rows = ([rng.randint(-2, 6) for _ in layout.bins] for _ in layout.items)
+    distances = [speller.table(layout.index(item), row) for item, row in enumerate(rows)]
+    if layout.chance(0.3):
+        return [(-1, speller.extreme(min, distances))]
+    return [(1, speller.extreme(max, distances))]
+
+
 FOR_ANY_SPELLING = (
     bins_in_use,
     prices,
@@ -175,6 +232,9 @@ FOR_ANY_SPELLING = (
     pairs_in_bins,
     in_some_bin,
     slowest_machine,
+    ends_in_order,
+    widest_difference,
+    first_bins_covered,
 )
 FOR_BIN_VARIABLES = (
     highest_bin,
@@ -184,4 +244,5 @@ FOR_BIN_VARIABLES = (
     loads_suffered,
     bin_numbers,
     latest_of_some,
+    furthest_item,
 )

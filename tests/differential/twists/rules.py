@@ -1,5 +1,7 @@
 """Constraints on what one bin holds. Each takes a `Layout`."""
 
+from itertools import combinations
+
 from tests.differential.twists.speller import ones
 
 
@@ -186,6 +188,35 @@ def overtime(layout):
         layout.costs.append((layout.rng.choice([1, 1, 2]), extra))
 
 
+def distinct_colours(layout):
+    speller, ranges = layout.speller, ((0, len(layout.items) + 1),)
+    shades, sign = [layout.rng.randint(0, 3) for _ in layout.items], layout.rng.choice([1, 1, -1])
+    for place in layout.bins:
+        members = [
+            speller.total([(shade, layout.cell(i, place))]) for i, shade in enumerate(shades)
+        ]
+        members.append(speller.constant(speller.nearly(0)))
+        count = speller.define(lambda values: len(set(values)), "V", [members], ranges)
+        speller.model.add_constraint("stow_nvalue", count, members)
+        speller.require([(sign, count)], "le", 3 if sign > 0 else -2)
+
+
+def companions(layout):
+    """Each item has a limit on the others in its bin."""
+    speller, weights, is_one_load = layout.speller, layout.new_weights(), layout.chance(0.6)
+    places, capacity = layout.places, layout.new_capacity(weights)
+    truths = {
+        frozenset(pair): speller.compare(places[pair[0]], "eq", places[pair[1]])
+        for pair in combinations(layout.items, 2)
+    }
+    for item in layout.items:
+        others = [
+            each for each in layout.items if each != item and (is_one_load or layout.chance(0.8))
+        ]
+        terms = [(weights[other], truths[frozenset((item, other))]) for other in others]
+        speller.require(terms, "le", capacity - weights[item])
+
+
 FOR_ANY_SPELLING = (
     another_resource,
     unequal_bins,
@@ -204,5 +235,6 @@ FOR_ANY_SPELLING = (
     choices_of_items,
     types_of_bins,
     overtime,
+    distinct_colours,
 )
-FOR_BIN_VARIABLES = ()
+FOR_BIN_VARIABLES = (companions,)
