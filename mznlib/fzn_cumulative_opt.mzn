@@ -8,13 +8,13 @@ predicate fzn_cumulative_opt(array[int] of var opt int: start, array[int] of var
   let { set of int: TASK = {i | i in index_set(start) where ub(occurs(start[i])) > 0} } in
   if forall(d in duration)(ub(d) <= 1) then
     fzn_cumulative_opt_decomp(start, duration, demand, capacity)
-  elseif is_fixed(duration) /\ is_fixed(demand) /\ card(TASK) <= 500
-         /\ forall(i in TASK)(lb(start[i]) = ub(start[i]) /\ fix(demand[i]) >= 0) then
+  elseif card(TASK) <= 500 /\ forall(i in TASK)(
+      lb(start[i]) = ub(start[i]) /\ is_fixed(duration[i]) /\ lb(demand[i]) >= 0) then
     let { array[int] of int: task = [i | i in TASK];
           array[int] of int: first = [min(dom(start[i])) | i in TASK] } in
     capacity >= 0 /\ forall(t in array2set(first))(
-      sum(k in index_set(task) where first[k] <= t /\ t < first[k] + fix(duration[task[k]]))(
-        fix(demand[task[k]]) * occurs(start[task[k]])) <= capacity)
+      sum(k in index_set(task) where first[k] <= t /\ t < first[k] + lb(duration[task[k]]))(
+        demand[task[k]] * occurs(start[task[k]])) <= capacity)
   else
     stow_optional_cumulative(start, duration, demand, capacity)
   endif;

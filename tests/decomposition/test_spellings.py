@@ -36,6 +36,20 @@ FEWEST_BINS = {
         solve minimize sum(b in B)(exists(i in I)(bin[i] = b));""",
     "unit tasks": f"""{BIN} constraint cumulative(bin, [1 | i in I], w, 100);
         solve minimize max(bin);""",
+    "each item and its companions": rf"""{BIN}
+        constraint forall(i in I)(w[i] + sum(j in I where j != i)(w[j] * (bin[j] = bin[i])) <= 100);
+        solve minimize nvalue(bin);""",
+    "big-M rows": """array[I, B] of var 0..1: x; array[B] of var 0..1: open;
+        array[B] of var 0..1000: load = [sum(i in I)(w[i] * x[i, b]) | b in B];
+        constraint forall(i in I)(sum(x[i, ..]) = 1);
+        constraint forall(i in I, b in B)(load[b] <= 96 + i mod 5 + 1000 * (1 - x[i, b]));
+        constraint forall(i in I, b in B)(x[i, b] <= open[b]); solve minimize sum(open);""",
+    "distinct values in a bin": f"""{BIN} constraint bin_packing(200, bin, w);
+        constraint forall(b in B)(nvalue([0] ++ [i * (bin[i] = b) | i in I]) <= 3);
+        solve minimize max(bin);""",
+    "optional tasks at known times": f"""{BIN} constraint forall(b in B)(
+            cumulative([if bin[i] = b then i mod 2 else <> endif | i in I], [2 | i in I], w, 100));
+        solve minimize max(bin);""",
     "0/1 rows = 1": matrix("0..1", "sum(x[i, ..]) = 1"),
     "0/1 rows >= 1": matrix("0..1", "sum(x[i, ..]) >= 1"),
     "Boolean rows = 1": matrix("bool", "sum(x[i, ..]) = 1"),
@@ -80,6 +94,47 @@ def test_fewest_bins(minizinc, spelling):
 def test_most_profit(minizinc, spelling):
     optimum, summary = proved(minizinc, 4, MOST_PROFIT[spelling])
     assert optimum == sum(range(28, 36)) and summary.startswith("15 items")
+
+
+LOADS = "array[B] of var int: load = [sum(i in I)(w[i] * (bin[i] = b)) | b in B];"
+# Of seven bins, the one with three items has at least 34 + 35 + 36, and the others then 85 each.
+OTHER_COSTS = {
+    "the ends of sorted loads": (
+        f"{LOADS} constraint increasing(load); solve minimize load[7] - load[1];",
+        20,
+    ),
+    "the first of falling loads": (
+        f"{LOADS} constraint forall(b in 2..7)(load[b - 1] >= load[b]); solve minimize load[1];",
+        105,
+    ),
+    "every difference": (
+        f"{LOADS} solve minimize max(a, b in B where a < b)(abs(load[a] - load[b]));",
+        20,
+    ),
+    "the first bins that are full": (
+        f"""{LOADS} var 0..7: full; constraint forall(b in B)(b <= full -> load[b] >= 97);
+        solve maximize full;""",
+        5,
+    ),
+    "the longest wait": (
+        """constraint bin_packing(130, bin, w); constraint forall(i in I)(bin[i] >= 1 + i mod 2);
+        solve minimize max(i in I)(bin[i] - 1 - i mod 2);""",
+        3,
+    ),
+}
+
+
+@pytest.mark.parametrize("name", OTHER_COSTS)
+def test_costs_that_name_no_one_bin(minizinc, name):
+    model, optimum = OTHER_COSTS[name]
+    assert proved(minizinc, 7, BIN + model)[0] == optimum
+
+
+def test_an_item_that_weighs_nothing_is_still_an_item(minizinc):
+    model = f"""{BIN} constraint forall(b in B)(sum(i in 2..15)(w[i] * (bin[i] = b)) <= 100);
+        solve minimize sum(b in B)(exists(i in I)(bin[i] = b));"""
+    optimum, summary = proved(minizinc, 10, model)
+    assert optimum == 7 and summary.startswith("15 items")
 
 
 @pytest.mark.parametrize("relation", ["=", ">="])

@@ -17,6 +17,7 @@ from fzn_solver.decomposition.reading.optional import add_rows_of_optional_items
 from fzn_solver.decomposition.reading.ownership import Ownership
 from fzn_solver.decomposition.reading.placements import (
     Placements,
+    add_weightless_items,
     counted_placements,
     stated_placements,
     summed_placements,
@@ -81,7 +82,10 @@ def find_placements(model: Model) -> tuple[Model, Placements] | None:
         uses = occurrences(model)
         placements = None if has_optional_items else summed_placements(model, uses)
         placements = placements or matrix_placements(model, uses) or counted_placements(model)
-    return (model, placements) if placements else None
+    if placements is None:
+        return None
+    add_weightless_items(model, placements)
+    return model, placements
 
 
 class Reader:

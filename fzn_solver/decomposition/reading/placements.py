@@ -119,16 +119,12 @@ def _summed_families(model: Model, occurrences: list[list[int]]) -> Iterator[tup
                         reached[x] = max(known, key=lambda each: abs(each[1]))
         origins |= reached
         frontier = list(reached)
-    weighed: set[int] = set()
-    # An item that weighs nothing may still make its bin count as used.
-    for names, place in (({*SUMS, "array_int_maximum"}, 1), (_DISJUNCTIONS, 0)):
-        for members in (given[place] for name, given in model.constraints if name in names):
-            known = [origins[x] for x in members if x in origins]
-            family, is_mostly_tests = [x for x, _ in known], len(known) > max(len(members) // 2, 1)
-            if is_mostly_tests and len({value for _, value in known}) == 1:
-                weighed.update(family if place else ())
-                if place or 2 * len(weighed.intersection(family)) > len(family):
-                    yield family, known[0][1]
+    for name, arguments in model.constraints:
+        if name in SUMS or name == "array_int_maximum":
+            known = [origins[x] for x in arguments[1] if x in origins]
+            is_mostly_tests = len(known) > max(len(arguments[1]) // 2, 1)
+            if is_mostly_tests and len({each[1] for each in known}) == 1:
+                yield [each[0] for each in known], known[0][1]
 
 
 def _counted_families(model: Model) -> Iterator[list[int]]:
@@ -170,6 +166,28 @@ def summed_placements(model: Model, occurrences: list[list[int]]) -> Placements 
             values[variable].add(value)
     wide = (family for family in families if any(len(values[x]) > 1 for x in family))
     return _largest(model, wide, "a variable for each item's bin")
+
+
+def add_weightless_items(model: Model, placements: Placements) -> None:
+    """No sum holds an item that weighs nothing, but it may still make its bin count as used."""
+    items, numbers = set(placements.variables), placements.numbers
+    clauses = [
+        arguments[0]
+        for name, arguments in model.constraints
+        if name in _DISJUNCTIONS and 2 * len(arguments[0]) > len(items)
+    ]
+    tests = _tests(model) if clauses and items else {}
+    for members in clauses:
+        known = [tests[x] for x in members if x in tests]
+        if len({value for _, value in known}) == 1 and 2 * sum(x in items for x, _ in known) > len(
+            members
+        ):
+            items.update(
+                x for x, _ in known if model.lower[x] in numbers and model.upper[x] in numbers
+            )
+    if len(items) > len(placements.variables):
+        placements.variables = sorted(items)
+        placements.least, placements.most = [1] * len(items), [1] * len(items)
 
 
 def counted_placements(model: Model) -> Placements | None:

@@ -3,63 +3,24 @@
 They may be the ends of loads that are kept in order, or follow from a bound on every difference.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 
 from fzn_solver.decomposition.reading.inequalities import view
+from fzn_solver.decomposition.reading.restating.loads import find_loads, name_loads
 from fzn_solver.decomposition.reading.tabulation import LARGEST
 from fzn_solver.model.problem import Model
 from fzn_solver.presolve.reading import (
-    Linear,
     add_auxiliary,
     as_linear,
-    is_boolean,
     occurrences,
 )
 
-_SUMS = ("int_lin_le", "int_lin_eq")
-_STEPS = frozenset({*_SUMS, "int_le", "int_abs", "int_max", "array_int_maximum"})
+_STEPS = frozenset(
+    {"int_lin_le", "int_lin_eq", "int_le", "int_abs", "int_max", "array_int_maximum"}
+)
 _FEWEST_LOADS = 3
 _MOST_STEPS = 3  # From a cost to a difference.
 _MOST_COST_TERMS = 8
-
-_Part = tuple[tuple[int, int], ...]  # (variable, weight)
-
-
-def _name_loads(model: Model) -> None:
-    """MiniZinc writes a difference of two sums as one sum. Each that recurs gets a variable."""
-    sides: dict[int, tuple[Linear, _Part, _Part]] = {}
-    for position, constraint in enumerate(model.constraints):
-        name, arguments = constraint
-        if name in _SUMS and len(arguments[0]) > 5 and sorted(arguments[0])[2] < 0:
-            linear = as_linear(model, constraint)
-            assert linear is not None
-            cells = sorted(term for term in linear.terms.items() if is_boolean(model, term[0]))
-            plus, minus = (tuple((x, s * w) for x, w in cells if s * w > 0) for s in (1, -1))
-            if min(len(plus), len(minus)) > 2 and sum(abs(w) for _, w in cells) < LARGEST:
-                sides[position] = linear, plus, minus
-    uses = Counter(part for _, *parts in sides.values() for part in parts)
-    names: dict[_Part, int] = {}
-    for position, (linear, *parts) in sides.items():
-        if all(uses[part] > 1 for part in parts):
-            terms = {x: weight for x, weight in linear.terms.items() if not is_boolean(model, x)}
-            for sign, part in zip((1, -1), parts, strict=True):
-                if part not in names:
-                    names[part] = add_auxiliary(model, 0, sum(weight for _, weight in part))
-                    model.constraints.append(
-                        Linear({**dict(part), names[part]: -1}, "eq", 0).constraint()
-                    )
-                terms[names[part]] = sign
-            model.constraints[position] = linear._replace(terms=terms).constraint()
-
-
-def _find_loads(model: Model) -> set[int]:
-    loads: set[int] = set()
-    for name, arguments in model.constraints:
-        if name in ("stow_bin_packing_load", "stow_counted_packing"):
-            loads.update(arguments[0])
-        elif name == "int_lin_eq" and len(arguments[1]) > 3:
-            loads.update(x for factor, x in zip(*arguments[:2], strict=True) if abs(factor) == 1)
-    return {x for x in loads if -LARGEST < model.lower[x] < model.upper[x] - 1 < LARGEST}
 
 
 class _Cost:
@@ -178,8 +139,8 @@ def restate_spreads(model: Model) -> None:
     if model.objective is None:
         return
     constraints, count = list(model.constraints), len(model.lower)
-    _name_loads(model)
-    if len(loads := _find_loads(model)) >= _FEWEST_LOADS:
+    name_loads(model)
+    if len(loads := find_loads(model)) >= _FEWEST_LOADS:
         uses = occurrences(model)
         cost = _Cost(model, model.objective, uses)
         tops = (x for x, sign in cost.signs.items() if sign > 0 and x not in loads)
