@@ -45,6 +45,25 @@ def _bucket(engine: Engine, head: int, value: int) -> int:
     return _LIST_WORDS * shift_right(wrapping_add(value, -engine.initial[x]), shift)
 
 
+@inline
+def _list_of(engine: Engine, head: int, value: int) -> int:
+    first = engine.first_watch_list[head]
+    return -first if first < 0 else first + _bucket(engine, head, value)
+
+
+@compiled
+def _open_lists(engine: Engine, head: int) -> None:
+    """A Boolean has one value to watch, so a negated offset spares it the buckets."""
+    x = head & ~3 if head & 2 else head
+    highest = -engine.initial[x ^ 1]
+    is_boolean = head & 2 == 0 and highest - 1 == engine.initial[x]
+    size = engine.watch_lists_size
+    engine.first_watch_list[head] = -size if is_boolean else size
+    engine.watch_lists_size = _list_of(engine, head, highest) + _LIST_WORDS
+    if engine.watch_lists_size > len(engine.watch_lists):
+        grow(engine, GROW_WATCH_LISTS, engine.watch_lists_size)
+
+
 @compiled
 def _watch(engine: Engine, clause: int, fact: int, blocker: int) -> None:
     """Watches the fact at offset `fact` of the clause."""
@@ -52,12 +71,8 @@ def _watch(engine: Engine, clause: int, fact: int, blocker: int) -> None:
     head = words[fact] ^ 1
     value = opposite_value(head, words[fact + 1])
     if engine.first_watch_list[head] == 0:
-        engine.first_watch_list[head] = engine.watch_lists_size
-        highest = -engine.initial[(head & ~3 if head & 2 else head) ^ 1]
-        engine.watch_lists_size += _bucket(engine, head, highest) + _LIST_WORDS
-        if engine.watch_lists_size > len(engine.watch_lists):
-            grow(engine, GROW_WATCH_LISTS, engine.watch_lists_size)
-    watch_list = engine.watch_lists[engine.first_watch_list[head] + _bucket(engine, head, value) :]
+        _open_lists(engine, head)
+    watch_list = engine.watch_lists[_list_of(engine, head, value) :]
     size = watch_list[_SIZE]
     if size == watch_list[_CAPACITY]:
         start = engine.watchers_size
@@ -125,9 +140,8 @@ def _find_watch(engine: Engine, words: Ints) -> int:
 def wake_clauses(engine: Engine, head: int, first: int, last: int) -> bool:
     """Visits the clauses that watch `head` with a value in first..last, all of which now hold."""
     engine.cause = CLAUSE
-    lists = engine.first_watch_list[head]
-    last_list = lists + _bucket(engine, head, last)
-    for watch_list in range(lists + _bucket(engine, head, first), last_list + 1, _LIST_WORDS):
+    watch_list, last_list = _list_of(engine, head, first), _list_of(engine, head, last)
+    while watch_list <= last_list:
         offset = 0
         engine.work += 2 + 2 * engine.watch_lists[watch_list + _SIZE]
         while offset < engine.watch_lists[watch_list + _SIZE]:
@@ -164,6 +178,7 @@ def wake_clauses(engine: Engine, head: int, first: int, last: int) -> bool:
                 return conflict(engine, FAILURE, 0, clause)
             elif not enforce(engine, words[FACTS], words[FACTS + 1], clause):
                 return False
+        watch_list += _LIST_WORDS
     return True
 
 
@@ -233,7 +248,7 @@ def delete_nogoods(engine: Engine, used_since: int) -> None:
 def _unwatch(engine: Engine, clause: int, fact: int) -> None:
     head = engine.clauses[clause + fact] ^ 1
     value = opposite_value(head, engine.clauses[clause + fact + 1])
-    watch_list = engine.watch_lists[engine.first_watch_list[head] + _bucket(engine, head, value) :]
+    watch_list = engine.watch_lists[_list_of(engine, head, value) :]
     watchers = engine.watchers[watch_list[_START] :]
     watch_list[_SIZE] -= _WATCHER_WORDS
     last = watch_list[_SIZE]

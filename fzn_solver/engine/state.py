@@ -96,7 +96,7 @@ class Engine(Struct):
     watchers_size: int
     watch_lists: Int32s
     watch_lists_size: int
-    first_watch_list: Int32s  # By head; zero until something watches it.
+    first_watch_list: Int32s  # By head; zero until something watches it, negative if Boolean.
 
     learning: bool  # May change only at the root.
     base_level: int  # Nogoods take the facts up to this level for granted.

@@ -1,12 +1,13 @@
 """Posts comparisons and linear constraints, each in the cheapest form that can hold it.
 
 Constants are folded, repeated variables merged and coefficients divided by their greatest
-common divisor. What then has one variable is a clause.
+common divisor. What then has one variable is a clause, as are some sums of Booleans.
 """
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from math import gcd
+from operator import mul
 from typing import Any
 
 from fzn_solver.engine.builder import Builder, literal_fact
@@ -15,6 +16,7 @@ from fzn_solver.propagators.equality import add_equality
 from fzn_solver.propagators.facts import (
     MODEST,
     at_least,
+    at_most,
     different,
     equal,
     require_same_length,
@@ -59,8 +61,37 @@ def _negated(terms: list[int]) -> list[int]:
     return negated
 
 
+def _post_as_clauses(builder: Builder, terms: list[int], bound: int, when: int) -> bool:
+    """Takes a pair with a two-valued term, or such terms that only may not all be high."""
+    lowers, uppers = builder.bounds
+    last = terms[-1] >> 2
+    if len(terms) == 4:
+        (factor, x), (weight, switch) = terms[:2], terms[2:]
+        if uppers[last] - lowers[last] != 1:
+            if uppers[x >> 2] - lowers[x >> 2] != 1:
+                return False
+            factor, x, weight, switch = weight, switch, factor, x
+        low = builder.lower(switch)
+        builder.add_clause(unless(when), at_most(x, (bound - weight * low) // factor))
+        tighter = at_most(x, (bound - weight * (low + 1)) // factor)
+        builder.add_clause(unless(when), at_most(switch, low), tighter)
+        return True
+    if uppers[last] - lowers[last] != 1 or any(
+        uppers[x >> 2] - lowers[x >> 2] != 1 for x in terms[1::2]
+    ):
+        return False
+    highs = [-lowers[x >> 2] if x & 1 else uppers[x >> 2] for x in terms[1::2]]
+    if not 0 < sum(map(mul, terms[::2], highs)) - bound <= min(terms[::2]):
+        return False
+    lows = [(x ^ 1, 1 - high) for x, high in zip(terms[1::2], highs, strict=True)]
+    builder.add_clause(unless(when), *lows)
+    return True
+
+
 def _post_bound(builder: Builder, terms: list[int], bound: int, is_small: bool, when: int) -> None:
     if len(terms) > 2:
+        if is_small and _post_as_clauses(builder, terms, bound, when):
+            return
         (add_at_most if is_small else add_wide_at_most)(builder, terms, bound, when)
     elif terms:
         builder.add_clause(unless(when), at_least(terms[1] ^ 1, -bound))

@@ -6,7 +6,7 @@ from fzn_solver.model.signatures import SIGNATURES
 from fzn_solver.native.intrinsics import INFINITY
 from fzn_solver.propagators import linear
 from fzn_solver.propagators.membership import ranges_of
-from tests.harness import check_model, seeds
+from tests.harness import check_model, model_probe, seeds
 from tests.propagators.cases import Case
 
 BUILTINS = [name for name in SIGNATURES if not name.startswith("stow_")]
@@ -132,6 +132,25 @@ def test_arithmetic_with_room_for_its_result(name):
         x, y = case.variable(), case.variable(-3, 4)
         result = case.with_values(list(range(-case.rng.randint(0, 12), case.rng.randint(1, 18))))
         check_model(case.post(name, x, y, result), seed=seed, unbounded=seed % 4 == 0)
+
+
+@pytest.mark.parametrize("name", ["int_lin_le", "int_lin_le_reif", "int_lin_le_imp", "int_lin_eq"])
+def test_sums_of_two_valued_terms(name):
+    as_clauses = 0
+    for seed in seeds(60):
+        case = Case(seed, repeats=0)
+        lows = [case.integer() for _ in range(case.rng.choice((2, 2, 3, 4)))]
+        variables = [case.with_values([low, low + 1]) for low in lows]
+        factors = [case.rng.choice((-3, -2, -1, 1, 2, 3)) for _ in lows]
+        most = sum(factor * (low + (factor > 0)) for factor, low in zip(factors, lows, strict=True))
+        if len(lows) == 2:
+            variables[seed % 2] = case.with_values(range(lows[seed % 2] - 2, lows[seed % 2] + 4))
+        switch = [case.with_values([0, 1])] * name.endswith(("reif", "imp"))
+        model = case.post(name, factors, variables, most - case.rng.randint(0, 3), *switch)
+        check_model(model, seed=seed, consistency=None if name == "int_lin_eq" else "bounds")
+        engine = model_probe(model).engine
+        as_clauses += engine is not None and len(engine.propagators) == 0
+    assert as_clauses > 10
 
 
 @pytest.mark.parametrize("name", ["array_int_element", "array_var_int_element"])
