@@ -50,7 +50,10 @@ def _pop(search: Search) -> None:
 
 @compiled
 def bump_blamed(engine: Engine, search: Search) -> None:
-    """Raises the variables of the conflict just analysed, each of them once."""
+    """Raises the variables of the conflict just analysed, each of them once.
+
+    An integer gathers the activity of all its facts, which would crowd out the Booleans.
+    """
     for position in engine.marked[: engine.marked_size]:
         mark = mark_of(engine, position)
         variable = mark[NEEDED_HEAD] >> 2
@@ -59,7 +62,10 @@ def bump_blamed(engine: Engine, search: Search) -> None:
         search.recent[3 * variable] = mark[NEEDED_HEAD]
         search.recent[3 * variable + 1] = mark[NEEDED_VALUE]
         search.recent[3 * variable + 2] = engine.conflicts
-        search.activity[variable] += search.increment
+        is_boolean = engine.initial[4 * variable] == -1 - engine.initial[4 * variable + 1]
+        search.activity[variable] += search.increment * (
+            1.0 if is_boolean else search.integer_weight
+        )
         if search.heap_place[variable] >= 0:
             _sift_up(search, variable, search.heap_place[variable])
     search.increment /= search.decay

@@ -106,7 +106,7 @@ def free_search(
         informed = [weighted_branching(searcher, style.values, learning=team.learning)]
     if style.is_shuffled:
         shuffle_activity(searcher, generator)
-    searcher.search.decay = style.decay
+    searcher.search.decay, searcher.search.integer_weight = style.decay, style.integer_weight
     searcher.begin(plain, learning=team.learning)
     dare = Dare(team)
     scouting = scouting_runs(searcher, generator, learning=team.learning)

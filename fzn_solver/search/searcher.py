@@ -93,7 +93,7 @@ class Searcher:
         search.heap_size = count
         search.heap_place = np.argsort(search.heap).astype(np.int32)
         search.activity = (count - search.heap_place).astype(np.float64) * (1e-6 / count)
-        search.increment, search.decay = 1.0, 0.95
+        search.increment, search.decay, search.integer_weight = 1.0, 0.95, 1.0
         search.recent = np.full(3 * count, -4, np.int64)
         search.tried = zeros(3 * count)
         search.saved = preferred_values(self.model, engine.domains)

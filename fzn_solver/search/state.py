@@ -43,6 +43,7 @@ class Search(Struct):
     activity: Floats  # By variable.
     increment: float
     decay: float
+    integer_weight: float  # Of a bump, beside 1 for a Boolean.
     heap: Int32s
     heap_size: int
     has_popped: bool  # Until then, backtracking need not refill the heap.

@@ -14,6 +14,7 @@ from fzn_solver.search.team import Team
 
 class Style(NamedTuple):
     decay: float = 0.95  # Of activity.
+    integer_weight: float = 0.5
     run: int = 100  # The failures of the shortest run.
     period: int = 1  # One turn in so many has a run in a set order, beside the one by activity.
     values: str = ""  # If given, that order is by weighted degree, and not the annotation's.
@@ -27,12 +28,12 @@ class Style(NamedTuple):
 STYLES = (
     Style(scouts=True),
     Style(decay=0.92, run=50, period=8, is_guided=True),
-    Style(period=4, is_daring=True, is_shuffled=True),
-    Style(decay=0.99, run=1000, period=16, is_shuffled=True),
+    Style(integer_weight=1.0, period=4, is_daring=True, is_shuffled=True),
+    Style(decay=0.99, integer_weight=0.2, run=1000, period=16, is_shuffled=True),
     Style(values="indomain_random", scouts=True),
     Style(decay=0.8, run=20, period=16, is_shuffled=True, noise=0.02),
     Style(run=300, values="indomain_split", is_guided=True),
-    Style(decay=0.97, period=4, is_shuffled=True, noise=0.3),
+    Style(decay=0.97, integer_weight=2.0, period=4, is_shuffled=True, noise=0.3),
 )
 
 
