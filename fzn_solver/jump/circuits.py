@@ -196,6 +196,7 @@ def _lift(graph: Graph, slot: int, offset: int, count: int, length: int) -> int:
             break
         upcoming = _after(graph, slot) if is_forward else circuits.before[slot]
         _remove(graph, slot)
+        graph.locks[circuits.variables[slot]] = graph.move
         circuits.lifted[count] = twin
         count, slot = count + 1, upcoming
     return count

@@ -15,7 +15,7 @@ from fzn_solver.native.functions import compiled, entry
 _TRIES = 6  # To find a variable that may move for a node.
 _SAMPLES = 4  # Moves compared for one violated node.
 _TINY = 1e-9
-_MENDS, _CIRCUIT_MENDS = 8, 70
+_MENDS, _ROUTE_MENDS = 8, 2
 _SLACK_WORTH = 0.2  # Under a maximum, what a unit counts for below the best cost; above, one more.
 _COOLING = 0.02
 
@@ -73,6 +73,26 @@ def _mend(graph: Graph, may_pass_over: bool) -> bool:
             if not may_pass_over:
                 return False
         graph.cursor += 1
+    return False
+
+
+@compiled
+def _follow_route(graph: Graph) -> bool:
+    """Mends a node that says what value a variable outside the circuits needs, if there is one.
+
+    An item that has left a route only wants another bin. The route that it joined knows which.
+    """
+    for node in graph.touched[graph.cursor : graph.touched_count]:
+        is_channel = graph.first_term[node + 1] - graph.first_term[node] <= 3
+        for _ in range(
+            _TRIES if is_channel and graph.violations[node] > graph.settled[node] else 0
+        ):
+            variable, low, high = wish_of(graph, node)
+            variable, low, high = pass_down(graph, variable, low, high)
+            is_plain = variable >= 0 and graph.circuits.slots[variable] < 0
+            if is_plain and low <= high and _grant(graph, variable, low, high):
+                return True
+    graph.work += graph.touched_count - graph.cursor
     return False
 
 
@@ -196,10 +216,13 @@ def anneal(graph: Graph, work: int, acceptance: float) -> None:
         else:
             _shake(graph)
         reached = _energy(graph)
-        for _ in range(_CIRCUIT_MENDS if is_routing else _MENDS):
-            # Mending seldom makes a route cheaper.
-            if graph.broken == 0 or (is_routing and reached > allowed) or not _mend(graph, False):
-                break
+        guesses = _ROUTE_MENDS if is_routing else _MENDS
+        # Mending seldom makes a route cheaper.
+        while graph.broken != 0 and not (is_routing and reached > allowed):
+            if not (is_routing and _follow_route(graph)):
+                if guesses == 0 or not _mend(graph, False):
+                    break
+                guesses -= 1
             reached = _energy(graph)
         is_accepted = graph.broken == 0 and reached <= allowed
         if reached > energy + _TINY and (graph.broken == 0 or (is_routing and reached > allowed)):
