@@ -24,6 +24,7 @@ from fzn_solver.search.progress import Statistics
 from fzn_solver.search.team import Team
 
 _PROPOSAL_WORK = 3000  # For each item.
+_ADOPTION_WORK = 200_000  # For each item: the packing between one adoption and the next.
 _FAILURES = 1000
 _PATIENCE = 2  # After this many packings were refused in every numbering, try just the first.
 _REPAIRS = 12
@@ -73,10 +74,17 @@ class Decomposition:
         """Returns a finer description, if the model's refusals call for one."""
         team, options = self._team, self._team.options
         packer = Packer(description.problem, options.seed, options.bound in ("auto", "arcflow"))
-        steps, offered, debt = packer.steps(), FAR, 0
+        steps, offered, adopted, debt = packer.steps(), FAR, FAR, 0
         nodes = int(self._figures.get("packerNodes", 0))
         while not team.is_over:
             packer.lower_ceiling(team.cost)
+            if (
+                (best := team.best) is not None
+                and team.cost < min(packer.cost, adopted)
+                and debt <= 0
+            ):
+                adopted, debt = team.cost, _ADOPTION_WORK * len(description.problem.least)
+                packer.adopt(self._numbering.patterns_of(best))
             work = next(steps, None)
             self._figures["packerNodes"] = nodes + packer.nodes
             self._take_bound(packer, description)

@@ -14,7 +14,7 @@ from fzn_solver.decomposition.reading.description import Description
 from fzn_solver.decomposition.reading.placements import Placements
 from fzn_solver.model.problem import Model
 from fzn_solver.native.types import Ints, ints
-from fzn_solver.packer.problem import Amounts, Bin
+from fzn_solver.packer.problem import Amounts, Bin, amounts
 
 _CHAINS = ("stow_seq_precede_chain", "stow_value_precede_chain")
 
@@ -73,6 +73,18 @@ class Numbering:
             patterns |= {place: each.pattern for place, each in zip(chosen, own, strict=False)}
         pairs = list(self._facts(patterns))
         return ints([pair[0] for pair in pairs]), ints([pair[1] for pair in pairs])
+
+    def patterns_of(self, solution: Ints) -> list[tuple[int, Amounts]]:
+        """By bin of a solution of the model: its class and its pattern."""
+        placements, values = self._placements, solution.tolist()
+        held: list[dict[int, int]] = [{} for _ in placements.numbers]
+        for own, cells in zip(held, placements.cells, strict=False):
+            own.update((item, values[cell]) for item, cell in cells.items())
+        for item, variable in enumerate(placements.variables):
+            held[values[variable] - placements.numbers.start][item] = 1
+        classes = self._description.places
+        numbers = sorted((place, number) for number, own in enumerate(classes) for place in own)
+        return [(number, amounts(held[place])) for place, number in numbers]
 
     def places_of(self, variables: Ints, values: Ints) -> Ints:
         """For each of a proposal's values, a name for the bin that it speaks of."""

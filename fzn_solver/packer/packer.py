@@ -4,7 +4,7 @@ A local search gives the first packings and pooling the first bound. The pattern
 bounds, dives and branches. All take turns by the work that they do, so a seed repeats.
 """
 
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -20,7 +20,7 @@ from fzn_solver.packer.local.sequencing import Sequencer, suits_sequencing
 from fzn_solver.packer.node import Narrower, Node, Scope, root_node
 from fzn_solver.packer.patterns.master import MOST_ROWS
 from fzn_solver.packer.pooling import fewest_bins, pool
-from fzn_solver.packer.problem import Packing, Problem
+from fzn_solver.packer.problem import Amounts, Bin, Packing, Problem
 from fzn_solver.packer.simplification import Simplification
 from fzn_solver.packer.turns import Fading, take_turns, up_to
 
@@ -81,6 +81,23 @@ class Packer:
         elif cost < FAR:
             ceiling = -((simplification.constant - cost) // simplification.unit)
             instance.ceiling = max(min(instance.ceiling, ceiling), -FAR + 1)
+
+    def adopt(self, patterns: Iterable[tuple[int, Amounts]]) -> None:
+        """Goes on from another's packing if it is better. Each pattern comes with its class."""
+        problem, bins = self._instance.problem, []
+        loosest = [limit.most for limit in problem.limits]
+        for number, original in patterns:
+            pattern, bin_class = (
+                self._simplification.merged_pattern(original),
+                problem.classes[number],
+            )
+            costs = [
+                (mode.cost_of(pattern, loosest), at) for at, mode in enumerate(bin_class.modes)
+            ]
+            cheapest = min(((cost, at) for cost, at in costs if cost is not None), default=None)
+            if cheapest and (pattern or not bin_class.may_idle or cheapest[0] < 0):
+                bins.append(Bin(number, cheapest[1], pattern))
+        self._instance.offer(bins)
 
     def new_barred(self) -> list[tuple[int, int]]:
         """If there is news: the (class, item) pairs that no packing below the ceiling has."""

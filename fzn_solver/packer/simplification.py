@@ -239,6 +239,7 @@ class Simplification:
         self.unit = 1 if self._referee else _cost_unit(problem)
         self._groups = equal_items(problem)
         self.problem = _merged(problem, self._groups, self.unit)
+        self._kinds = {item: kind for kind, group in enumerate(self._groups) for item in group}
         self._demands = problem.least
         if self._referee:
             self.problem = replace(self.problem, referee=self._ruling)
@@ -254,6 +255,13 @@ class Simplification:
 
     def original_items(self, item: int) -> list[int]:
         return self._groups[item]
+
+    def merged_pattern(self, pattern: Amounts) -> Amounts:
+        """Without the items that were found to be of no use."""
+        counts: Counter[int] = Counter()
+        for item, count in pattern:
+            counts[self._kinds[item]] += count
+        return amounts({kind: min(n, self.problem.most[kind]) for kind, n in counts.items()})
 
     def original_bins(self, bins: tuple[Bin, ...]) -> tuple[Bin, ...]:
         """Deals out the items of each group in turn."""

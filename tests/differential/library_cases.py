@@ -67,7 +67,7 @@ OVERRIDDEN = {
         f"cumulative({_OPTIONAL}, [2, 3, 0], [1, 2, 3], n)",
         f"cumulative({_OPTIONAL}, [2, 1, 2], [abs(v) | v in y] ++ [1], 2)",
         "cumulative([<>, 1, n], [2, 2, 2], [1, 1, 1], 1)",
-        "cumulative([<>] ++ [if v > 0 then 1 else <> endif | v in y], [2, 2, 3], [1, 2, 1], n)",
+        "cumulative([<>, if y[1] > 0 then 1 else <> endif, 2], [2, 2, 3], [1, 2, 1], n)",
         "cumulative([if y[1] > 0 then 0 else <> endif, 2, 1], [2, 2, 0], [2, 1, 3], n)",
         f"cumulative({_OPTIONAL}, [1, 1, 1], [1, 2, 2], n)",
     ],

@@ -18,6 +18,14 @@ _NOTES = [
 _DOMAINS = ["int", "0..9", "-3..3", "{1,3,4,16}", "2..2", "{}", "-9223372036854775807..5"]
 _NAMES = {"v": "x0 x1 x2 x3 n", "b": "p0 p1 yes", "i": "n", "t": "yes", "S": "s"}
 _ARRAYS = {"V": "xs weights", "B": "ps truths", "I": "weights", "T": "truths"}
+_GRAPH = {0: "[1,2,3]", 1: "[2,2,1]", 4: "1"}
+# By constraint and place: the arguments that the reader would refuse if they were random.
+_VALID = {
+    "stow_diffn": {2: "3"},
+    "stow_diffn_nonstrict": {2: "1"},
+    "stow_connected": _GRAPH,
+    "stow_dreachable": _GRAPH,
+}
 
 
 def _argument(random, shape):
@@ -53,7 +61,8 @@ def random_flatzinc(random, constraints=12):
         "array [1..0] of var int: none:: output_array([1..2,1..0]) = []",
     ]
     for name in random.choices(sorted(READABLE), k=constraints):
-        arguments = ",".join(_argument(random, shape) for shape in READABLE[name])
+        valid, shapes = _VALID.get(name, {}), enumerate(READABLE[name])
+        arguments = ",".join(valid.get(at) or _argument(random, shape) for at, shape in shapes)
         lines.append(f"constraint {name}({arguments}){random.choice(_NOTES)}")
     search = random.choice(
         [

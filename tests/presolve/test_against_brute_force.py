@@ -8,6 +8,7 @@ import itertools
 import os
 import random
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -26,6 +27,7 @@ from fzn_solver.solver.solve import solve
 from tests.presolve.random_packings import RandomPacking
 
 SEEDS = int(os.environ.get("STOW_TEST_PACKINGS", "240"))
+MOST_TURNS = 300
 BATCH = 80
 
 
@@ -113,6 +115,8 @@ def check_seed(seed):
     found = []
     progress = Progress(on_solution=found.append)
     team = Team(presolved.model, presolved.source, options, progress)
+    add_task = team.add_task
+    team.add_task = lambda steps: add_task(islice(steps, MOST_TURNS))  # A heuristic never ends.
     add_packing_tasks(team, presolved)
     check_answer(model, expected, team.run(), found, progress)
 

@@ -33,6 +33,7 @@ class LocalSearch:
         self._instance = instance
         self._random = Random(seed)
         self._has_failed = False
+        self._stride = 1  # Of the limits, below the best packing's. It follows success.
         self._narrower = Narrower(instance)
         self._root = node or root_node(instance)
         layout = instance.layout
@@ -154,6 +155,11 @@ class LocalSearch:
         daring = self._random.choice((1, 0, self._random.random(), self._random.random() ** 3))
         if self._instance.bins is None:
             return list(node.highest if self._has_failed and daring else node.lowest)
+        if self._random.random() < 0.5:
+            return [
+                max(high - self._stride + 1, low)
+                for low, high in zip(node.lowest, node.highest, strict=True)
+            ]
         return [
             low + int(daring * (high - low) * share / sum(shares) + 1e-9)
             for low, high, share in zip(node.lowest, node.highest, shares, strict=True)
@@ -285,6 +291,7 @@ class LocalSearch:
                 yield from self._attempt(self._changed(bins, changes), limits, patience)
             if instance.cost == cost:
                 patience += patience // 5
+            self._stride = 4 * self._stride if instance.cost < cost else max(self._stride // 3, 1)
 
     def _least_variable_cost(self, bin_count: int) -> int:
         return (
