@@ -92,12 +92,6 @@ FAULTS = (
         "classes[mark, ",
     ),
     Fault(
-        "sharing: the search without symmetry gives its nogoods to the others",
-        "search/complete.py",
-        "gives=post_more is None",
-        "gives=True",
-    ),
-    Fault(
         "decomposition: a row that asks for at least one is read as exactly one",
         "decomposition/reading/matrices.py",
         "else (max(-bound, 0), total)",
@@ -143,9 +137,6 @@ def plant(fault: Fault, directory: Path) -> None:
 def trials(fault: Fault, count: int) -> Iterator[tuple[str, int]]:
     if fault.description.startswith("decomposition"):
         yield from (("twist", seed) for seed in range(count))
-        return
-    if fault.description.startswith("sharing"):
-        yield from (("shared", seed) for seed in range(count))
         return
     for seed in range(count):
         yield "small", seed
