@@ -66,7 +66,7 @@ def _post_as_clauses(builder: Builder, terms: list[int], bound: int, when: int) 
     lowers, uppers = builder.bounds
     last = terms[-1] >> 2
     if len(terms) == 4:
-        (factor, x), (weight, switch) = terms[:2], terms[2:]
+        factor, x, weight, switch = terms
         if uppers[last] - lowers[last] != 1:
             if uppers[x >> 2] - lowers[x >> 2] != 1:
                 return False
