@@ -1,6 +1,8 @@
 """Traces true facts back to the decisions that they follow from."""
 
-from fzn_solver.engine.analysis import (
+from fzn_solver.engine.explanation import explain_entry
+from fzn_solver.engine.history import because
+from fzn_solver.engine.marks import (
     IN_NOGOOD,
     STATE,
     clear_marks,
@@ -8,8 +10,6 @@ from fzn_solver.engine.analysis import (
     mark_reason,
     needed_value,
 )
-from fzn_solver.engine.explanation import explain_entry
-from fzn_solver.engine.history import because
 from fzn_solver.engine.state import CAUSE, DECISION, ENTRY_WORDS, HEAD, Engine
 from fzn_solver.native.functions import compiled
 from fzn_solver.native.types import Ints

@@ -4,8 +4,8 @@ The decision is the variable's last fact in a conflict, on the side of its prefe
 one in the best solution (Demirovic et al. 2018), or the one that it had last.
 """
 
-from fzn_solver.engine.analysis import NEEDED_HEAD, NEEDED_VALUE, STATE, VISITED, mark_of
 from fzn_solver.engine.domains import contains, holds, is_fixed, is_refuted, lower, upper
+from fzn_solver.engine.marks import NEEDED_HEAD, NEEDED_VALUE, STATE, VISITED, mark_of
 from fzn_solver.engine.state import ENTRY_WORDS, EQUAL, FIXES, HEAD, Engine
 from fzn_solver.engine.trail import level_start
 from fzn_solver.native.functions import compiled, inline

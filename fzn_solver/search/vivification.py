@@ -4,12 +4,12 @@ It refutes a nogood's facts one by one. Once that fails, or makes another of the
 decisions that were to blame make a nogood of their own.
 """
 
-from fzn_solver.engine.analysis import IN_NOGOOD, STATE, clear_marks, mark_of
 from fzn_solver.engine.blame import blame_reason
 from fzn_solver.engine.clauses import END, FACTS, GLUE, LAST_USE, add_clause, condemn
 from fzn_solver.engine.domains import holds, is_refuted, opposite_value
 from fzn_solver.engine.explanation import explain_conflict
 from fzn_solver.engine.history import because
+from fzn_solver.engine.marks import IN_NOGOOD, STATE, clear_marks, mark_of
 from fzn_solver.engine.propagation import CONFLICT, FIXPOINT, backtrack, decide, impose, propagate
 from fzn_solver.engine.state import GROW_NOGOOD, Engine, grow
 from fzn_solver.engine.trail import level_decision, level_start
