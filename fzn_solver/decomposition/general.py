@@ -61,6 +61,7 @@ class Decomposition:
         self._standing.start_reading(len(placements.least) * len(placements.numbers))
         self._reader = reader = Reader(*found, team.progress)
         yield from reader.read(team.root_bounds()[: 4 * len(team.model.lower)])
+        self._standing.is_doubted = reader.is_unlikely
         description: Description | None = yield from reader.describe(reader.may_be_coarse, False)
         assert description is not None
         report(reader.placements, description, team.progress.on_message)

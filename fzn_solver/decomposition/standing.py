@@ -17,6 +17,7 @@ class Standing:
     def __init__(self, team: Team, is_leading: bool) -> None:
         self._team = team
         self.is_leading = is_leading  # The model has refused none of the latest packings.
+        self.is_doubted = False  # Then it has no trial at a high share.
         self._spent = self._fruitful = 0
         self._trial_end = _READING_TRIAL + _CONSTRAINT_TRIAL * len(team.model.constraints)
         self._best_cost = FAR
@@ -27,8 +28,10 @@ class Standing:
 
     def start_packing(self, ignores_constraints: bool) -> None:
         self._is_packing = True
-        is_doubted = ignores_constraints or self._spent > self._trial_end
-        self._trial_end = self._spent + (_SHORT_TRIAL if is_doubted else _TRIAL)
+        is_short = ignores_constraints or self._spent > self._trial_end
+        self._trial_end = (
+            0 if self.is_doubted else self._spent + (_SHORT_TRIAL if is_short else _TRIAL)
+        )
 
     def note_bound(self) -> None:
         self._fruitful = self._spent
@@ -47,17 +50,18 @@ class Standing:
             return self._reading_share()
         hope = min((2 * self._fruitful + _PATIENCE) / (self._spent + 1), 4)
         is_near = 10 * (team.cost - team.floor - 2) <= abs(team.cost)
+        is_near &= not self.is_doubted or self._best_cost < FAR
         if self.is_leading and (is_near or self._spent < self._trial_end):
             return _LEADING_SHARE * min(max(hope, 0.5), 1)
-        if self.is_leading and team.cost >= self._best_cost:
+        if self.is_leading and team.cost >= self._best_cost < FAR:
             return _DISTANT_SHARE * min(hope, 2)
-        return max(_DOUBTED_SHARE * hope / 4, _LEAST_SHARE)
+        return max(_DOUBTED_SHARE * hope / (8 if self.is_doubted else 4), _LEAST_SHARE)
 
     def _reading_share(self) -> float:
         """A model that is slow to read is seldom a good packing."""
         if self._spent > self._trial_end:
-            return max(_DOUBTED_SHARE * (self._trial_end / self._spent) ** 3, _LEAST_SHARE / 2)
-        if not self.is_leading:
-            return _DOUBTED_SHARE
+            return max(_DOUBTED_SHARE / 2 * (self._trial_end / self._spent) ** 3, _LEAST_SHARE / 2)
+        if self.is_doubted or not self.is_leading:
+            return _DOUBTED_SHARE / (2 if self.is_doubted else 1)
         is_in_the_way = self._team.best is None and self._spent > _READING_TRIAL
         return _DISTANT_SHARE if is_in_the_way else _LEADING_SHARE

@@ -27,7 +27,7 @@ _NAME = r"[A-Za-z_]\w*+"
 _ARGUMENT = r"([\w.-]++|\[[^\]]*+\]|\{[^}]*+\})"
 _ANNOTATIONS = rf'([^;="]*+(?:{STRING}[^;="]*+)*)'
 _CONSTRAINT = re.compile(
-    rf"\s*+constraint (\w++)\({_ARGUMENT}{f'(?:, ?{_ARGUMENT}' * 4}{')?' * 4}\)"
+    rf"\s*+constraint (\w++)\({_ARGUMENT}{f'(?:, ?{_ARGUMENT}' * 5}{')?' * 5}\)"
     rf"(?::: defines_var\(X_\w*+\))?{_ANNOTATIONS};",
     re.ASCII,
 )

@@ -32,7 +32,7 @@ def is_plain_under_limit(problem: Problem) -> bool:
         and size.is_rising
         and all(rule.measure == size and rule.least is None for rule in mode.rules)
         and problem.least == problem.most
-        and sum(problem.least) <= MOST_PIECES
+        and 0 < sum(problem.least) <= MOST_PIECES
         and problem.ranked_limit is None
         and problem.limits[0].weight > 0
         and not (problem.links or problem.precedences or problem.referee)

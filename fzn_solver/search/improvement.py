@@ -210,7 +210,7 @@ def improve(team: Team, groupings: list[Grouping], is_free: bool, variant: int) 
             if walk.cost < record:
                 fruitful, record = spent, walk.cost
             # Once its own gains dry up, most of the time goes to the other searches.
-            hope = ((fruitful + 100 * SLICE) / spent) ** 3
+            hope = ((fruitful + 50 * SLICE) / spent) ** 3
             share = min(max(_MOST_SHARE * hope, _LEAST_SHARE), _MOST_SHARE)
             is_in_long_descent = fruitful > max(0.95 * spent, 100 * SLICE)
             yield int(work / share / (2 if is_in_long_descent else 1))

@@ -71,7 +71,12 @@ OVERRIDDEN = {
         "cumulative([if y[1] > 0 then 0 else <> endif, 2, 1], [2, 2, 0], [2, 1, 3], n)",
         f"cumulative({_OPTIONAL}, [1, 1, 1], [1, 2, 2], n)",
     ],
-    "diffn": ["diffn([0, n], [1, 0], array1d(y), [1, 2])", "diffn(x, x, x, like(x, [1, 0, 2]))"],
+    "diffn": [
+        "diffn([0, n], [1, 0], array1d(y), [1, 2])",
+        "diffn(x, x, x, like(x, [1, 0, 2]))",
+        "diffn([0, 1] ++ [min(max(v, 0), 1) | v in y], [0, 0, 1, min(max(n, 0), 1)],"
+        " [1, 1, 1, 1], [1, 1, 1, 1])",
+    ],
     "diffn_k": [f"diffn_k({_BOXES})"],
     "diffn_nonstrict": ["diffn_nonstrict([0, n], [1, 0], array1d(y), [1, 2])"],
     "diffn_nonstrict_k": [f"diffn_nonstrict_k({_BOXES})"],

@@ -141,7 +141,7 @@ def test_functions_that_different_processes_translated_link_together(directory):
 
 @posix_only
 def test_a_solve_stopped_while_mending_a_unit_leaves_the_whole_cache_warm(unit_path, tmp_path):
-    unneeded = unit_path.with_name(cache.unit_file("fzn_solver.propagators.membership"))
+    unneeded = unit_path.with_name(cache.unit_file("fzn_solver.propagators.circuit"))
     unit_path.write_bytes(unit_path.read_bytes()[:-100])
     unneeded.unlink()
     variables = {"STOW_CACHE_DIR": unit_path.parent}

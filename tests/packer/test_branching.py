@@ -12,7 +12,7 @@ from fzn_solver.packer.packer import Packer
 from fzn_solver.packer.patterns import candidates
 from fzn_solver.packer.patterns.branching import Brancher
 from fzn_solver.packer.patterns.tree import Tree
-from fzn_solver.packer.problem import BinClass, Measure, Mode, Problem, Rule, amounts
+from fzn_solver.packer.problem import BinClass, Limit, Measure, Mode, Problem, Rule, amounts
 from tests.harness import seeds
 from tests.packer.test_against_brute_force import coupled_tables
 
@@ -82,3 +82,11 @@ def test_optimum(twist, split, monkeypatch):
             assert packer.bound <= best, seed
         assert packer.bound == packer.cost == best, seed
     assert used[split] > 0
+
+
+def test_a_limit_with_no_item_worth_packing():
+    rule = Rule(Measure(((0, 3), (1, 4))), None, 0, 0, 1)
+    bin_class = BinClass(2, (Mode(((0, 1), (1, 1)), (rule,)),))
+    packer = Packer(Problem((0, 0), (1, 1), (bin_class,), limits=(Limit(1, 2, 7),)))
+    assert sum(1 for _ in packer.steps()) > 0
+    assert packer.bound == packer.cost == 2

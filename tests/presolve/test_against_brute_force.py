@@ -27,7 +27,7 @@ from fzn_solver.solver.solve import solve
 from tests.presolve.random_packings import RandomPacking
 
 SEEDS = int(os.environ.get("STOW_TEST_PACKINGS", "240"))
-MOST_TURNS = 300
+MOST_TURNS = 120
 BATCH = 80
 
 

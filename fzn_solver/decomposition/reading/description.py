@@ -35,7 +35,7 @@ from fzn_solver.model.problem import Model
 from fzn_solver.native.types import Ints
 from fzn_solver.packer.layout import all_modes
 from fzn_solver.packer.problem import Amounts, Problem, amounts
-from fzn_solver.presolve.reading import occurrences
+from fzn_solver.presolve.reading import is_fixed, occurrences
 from fzn_solver.search.progress import Progress
 
 _CONSTRAINT_WORK = 10_000
@@ -199,6 +199,21 @@ class Reader:
             key = signature, None if is_coarse else by_identity[id(self.copies[place])]
             groups.setdefault(key, []).append(place)
         return list(groups.values())
+
+    @property
+    def is_unlikely(self) -> bool:
+        """Whether so much lies outside the packing that the model is probably of another kind."""
+        model, owners = self._model, self._ownership.owners
+        items, bins = len(self.placements.least), len(self.placements.numbers)
+        others = sum(
+            not (x in model.auxiliary or is_fixed(model, x) or isinstance(owners.get(x), int))
+            for x in range(len(model.lower))
+        ) - len(self.placements.variables)
+        return (
+            self._ignored(True).total() > 3 * bins + 10
+            or max(map(len, self._ownership.by_bin)) > 8 * items
+            or (3 * others > items and 2 * len(set(self._linking.signatures)) > bins)
+        )
 
     @property
     def may_be_coarse(self) -> bool:
