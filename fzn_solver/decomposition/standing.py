@@ -4,7 +4,7 @@ from fzn_solver.packer.layout import FAR
 from fzn_solver.search.team import Team
 
 _LEADING_SHARE = 16.0
-_DISTANT_SHARE = 2.0  # Its packing is the best, but its bound is far below.
+_DISTANT_SHARE = 2.0  # Its packings are good, but its bound is far below them.
 _DOUBTED_SHARE = 1.0
 _LEAST_SHARE = 0.1
 _PATIENCE = 2_000_000_000  # Work with no gain, after which the share falls.
@@ -21,13 +21,14 @@ class Standing:
         self._spent = self._fruitful = 0
         self._trial_end = _READING_TRIAL + _CONSTRAINT_TRIAL * len(team.model.constraints)
         self._best_cost = FAR
+        self._is_whole = False  # The packing is all that there is to the model.
         self._is_packing = False  # Or else still reading.
 
     def start_reading(self, placement_count: int) -> None:
         self._trial_end += _PLACEMENT_TRIAL * placement_count
 
     def start_packing(self, ignores_constraints: bool) -> None:
-        self._is_packing = True
+        self._is_packing, self._is_whole = True, not (ignores_constraints or self.is_doubted)
         is_short = ignores_constraints or self._spent > self._trial_end
         self._trial_end = (
             0 if self.is_doubted else self._spent + (_SHORT_TRIAL if is_short else _TRIAL)
@@ -53,7 +54,11 @@ class Standing:
         is_near &= not self.is_doubted or self._best_cost < FAR
         if self.is_leading and (is_near or self._spent < self._trial_end):
             return _LEADING_SHARE * min(max(hope, 0.5), 1)
-        if self.is_leading and team.cost >= self._best_cost < FAR:
+        if (
+            self.is_leading
+            and self._best_cost < FAR
+            and (team.cost >= self._best_cost or self._is_whole)
+        ):
             return _DISTANT_SHARE * min(hope, 2)
         return max(_DOUBTED_SHARE * hope / (8 if self.is_doubted else 4), _LEAST_SHARE)
 
