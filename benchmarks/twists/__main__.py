@@ -6,6 +6,7 @@ python -m benchmarks.twists given --seed 0
 import argparse
 import csv
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -14,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.running import ResultLog, add_common_arguments, run_minizinc
+from benchmarks.twists.recipes import write
 
 HERE = Path(__file__).parent
 
@@ -28,6 +30,18 @@ def solve(minizinc: str, solver: str, files: list[Path], seconds: float) -> dict
         "status": run.status,
         "seconds": round(run.seconds, 2),
     }
+
+
+def write_data(name: str, folder: Path, seed: str) -> None:
+    """`MODEL__STYLE.mzn` rewords a given model, and gets the middle one of its instances."""
+    if name not in ("given", "wordings"):
+        write(name, folder, seed)
+        return
+    given = folder / "given" if name == "wordings" else folder
+    subprocess.run([sys.executable, HERE / "given" / "generate.py", given, seed], check=True)
+    for model in (HERE / name).glob("*__*.mzn"):
+        data = given / f"{model.stem.partition('__')[0]}-2.json"
+        shutil.copy(data, folder / f"{model.stem}-2.json")
 
 
 def known_ranges(seed: str) -> dict[str, tuple[int, str, str]]:
@@ -76,9 +90,7 @@ def main() -> None:
         )
         known = known_ranges(given.seed)
         with tempfile.TemporaryDirectory() as scratch:
-            subprocess.run(
-                [sys.executable, folder / "generate.py", scratch, given.seed], check=True
-            )
+            write_data(name, Path(scratch), given.seed)
             for data in sorted(Path(scratch).glob("*.json")):
                 if not any(part in data.stem for part in given.only):
                     continue

@@ -1,50 +1,15 @@
-"""Writes data for each model in this folder: `python generate.py FOLDER [SEED]`.
+"""Data for the models in this folder."""
 
-A model gets three feasible instances, `NAME-1.json` to `NAME-3.json`, from small to large.
-"""
-
-import json
-import sys
-from collections.abc import Callable
-from pathlib import Path
 from random import Random
 
-Data = dict[str, object]
-RECIPES: dict[str, Callable[[Random, int], Data]] = {}
-
-
-def recipe(make: Callable[[Random, int], Data]) -> Callable[[Random, int], Data]:
-    RECIPES[make.__name__] = make
-    return make
-
-
-def draw(random: Random, n: int, low: int, high: int) -> list[int]:
-    return [random.randint(low, high) for _ in range(n)]
-
-
-def first_fit(weights: list[int], capacity: int, groups: list[int] | None = None) -> list[int]:
-    """The bin of each item, counted from 1, in a packing that never mixes groups."""
-    loads: list[int] = []
-    owners: list[int] = []
-    bins = []
-    for weight, group in zip(weights, groups or [0] * len(weights), strict=True):
-        fits = (
-            b for b, load in enumerate(loads) if owners[b] == group and load + weight <= capacity
-        )
-        chosen = next(fits, len(loads))
-        if chosen == len(loads):
-            loads.append(0)
-            owners.append(group)
-        loads[chosen] += weight
-        bins.append(chosen + 1)
-    return bins
+from benchmarks.twists.recipes import Data, draw, first_fit_by_group, recipe
 
 
 @recipe
 def sequencer_lanes(random: Random, size: int) -> Data:
     n, per_cell = ((50, 2), (120, 2), (240, 4))[size]
     reads = draw(random, n, 40, 260)
-    plan = first_fit(reads, 400)
+    plan = first_fit_by_group(reads, 400)
     unused = {lane: random.sample(range(1, 25), 24) for lane in sorted(set(plan))}
     cells = max(plan) // per_cell + 3
     first_run = cells // 3
@@ -67,7 +32,7 @@ def label_plates(random: Random, size: int) -> Data:
     sizes = draw(random, labels, 20, 120)
     return {
         "labels": labels,
-        "plates": max(first_fit(sizes, 600)) + 3,
+        "plates": max(first_fit_by_group(sizes, 600)) + 3,
         "area": 600,
         "plate_cost": 80,
         "size": sizes,
@@ -124,7 +89,7 @@ def island_flights(random: Random, size: int) -> Data:
     lift = sorted(draw(random, islands, 600, 1000), reverse=True)
     return {
         "n": n,
-        "m": max(first_fit(kilos, lift[-1], island)),
+        "m": max(first_fit_by_group(kilos, lift[-1], island)),
         "islands": islands,
         "kilos": kilos,
         "island": island,
@@ -161,7 +126,7 @@ def grazing_paddocks(random: Random, size: int) -> Data:
     # Bulls fit at one end and heifers at the other, with spare paddocks between them.
     herds = (35, 80, 160)[size]
     eats, kind = draw(random, herds, 15, 90), random.choices([1, 2, 3], [1, 2, 3], k=herds)
-    paddocks = max(first_fit(eats, 140, kind)) + 3
+    paddocks = max(first_fit_by_group(eats, 140, kind)) + 3
     return {
         "herds": herds,
         "paddocks": paddocks,
@@ -209,7 +174,7 @@ def hotel_rounds(random: Random, size: int) -> Data:
     minutes, storey = draw(random, rooms, 15, 70), draw(random, rooms, 1, floors)
     return {
         "rooms": rooms,
-        "cleaners": max(first_fit(minutes, 360 - 12, storey)),
+        "cleaners": max(first_fit_by_group(minutes, 360 - 12, storey)),
         "floors": floors,
         "shift": 360,
         "max_overtime": 60,
@@ -219,15 +184,3 @@ def hotel_rounds(random: Random, size: int) -> Data:
         "minutes": minutes,
         "storey": storey,
     }
-
-
-def write(folder: Path, seed: str) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, make in RECIPES.items():
-        for size in range(3):
-            data = make(Random(f"{name} {size} {seed}"), size)
-            (folder / f"{name}-{size + 1}.json").write_text(json.dumps(data))
-
-
-if __name__ == "__main__":
-    write(Path(sys.argv[1]), sys.argv[2] if len(sys.argv) > 2 else "0")

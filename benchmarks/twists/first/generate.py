@@ -1,65 +1,18 @@
-"""Writes data for each model in this folder: `python generate.py FOLDER [SEED]`.
+"""Data for the models in this folder."""
 
-A model gets three instances, `NAME-1.json` to `NAME-3.json`, from small to large.
-Each is feasible: a solution is planted or found by first fit, or else one is trivial.
-"""
-
-import json
-import sys
-from collections.abc import Callable, Iterable, Sequence
-from pathlib import Path
 from random import Random
 
-Data = dict[str, object]
-RECIPES: dict[str, Callable[[Random, int], Data]] = {}
-
-
-def recipe(make: Callable[[Random, int], Data]) -> Callable[[Random, int], Data]:
-    RECIPES[make.__name__] = make
-    return make
-
-
-def draw(random: Random, n: int, low: int, high: int) -> list[int]:
-    return [random.randint(low, high) for _ in range(n)]
-
-
-def total(values: Sequence[int], items: Iterable[int]) -> int:
-    return sum(values[i] for i in items)
-
-
-def as_set(members: Iterable[int]) -> Data:
-    return {"set": sorted(set(members))}
-
-
-def first_fit(n: int, fits: Callable[[list[int]], bool]) -> list[list[int]]:
-    bins: list[list[int]] = []
-    for i in range(n):
-        for each in bins:
-            if fits([*each, i]):
-                each.append(i)
-                break
-        else:
-            assert fits([i])
-            bins.append([i])
-    return bins
-
-
-def offer(bins: list[list[int]]) -> int:
-    """A generous number of bins, given a packing that is known to work."""
-    return len(bins) * 5 // 4 + 1
-
-
-def deal(weights: list[int], m: int) -> list[list[int]]:
-    """Heaviest item first, each to the lightest of m bins."""
-    bins: list[list[int]] = [[] for _ in range(m)]
-    for i in sorted(range(len(weights)), key=weights.__getitem__, reverse=True):
-        min(bins, key=lambda each: total(weights, each)).append(i)
-    return bins
-
-
-def places(bins: list[list[int]]) -> list[int]:
-    """The bin of each item, counted from 0."""
-    return [b for _, b in sorted((i, b) for b, each in enumerate(bins) for i in each)]
+from benchmarks.twists.recipes import (
+    Data,
+    as_set,
+    deal,
+    draw,
+    first_fit_where,
+    offer,
+    places,
+    recipe,
+    total,
+)
 
 
 @recipe
@@ -67,7 +20,9 @@ def steel_slabs(random: Random, size: int) -> Data:
     n, routes = ((30, 20), (60, 35), (100, 60))[size]
     tonnes, route = draw(random, n, 30, 260), draw(random, n, 1, routes)
     standard = [random.randint(200, 230), random.randint(330, 360), 440]
-    slabs = first_fit(n, lambda s: total(tonnes, s) <= 440 and len({route[i] for i in s}) <= 2)
+    slabs = first_fit_where(
+        n, lambda s: total(tonnes, s) <= 440 and len({route[i] for i in s}) <= 2
+    )
     return dict(
         nOrders=n,
         nSlabs=offer(slabs),
@@ -84,7 +39,7 @@ def oven_batches(random: Random, size: int) -> Data:
     area = draw(random, n, 8, 50)
     low = [5 * each for each in draw(random, n, 24, 38)]
     high = [each + 5 * random.randint(3, 9) for each in low]
-    batches = first_fit(
+    batches = first_fit_where(
         n, lambda s: total(area, s) <= 100 and max(low[i] for i in s) <= min(high[i] for i in s)
     )
     return dict(
@@ -134,7 +89,7 @@ def cloud_hosts(random: Random, size: int) -> Data:
     vcpu = [random.choice((2, 4, 6, 8, 12, 16, 20, 24)) for _ in range(n)]
     ram = [min(160, each * random.randint(2, 8)) for each in vcpu]
     service = draw(random, n, 1, n // 4)
-    smallest = first_fit(
+    smallest = first_fit_where(
         n,
         lambda s: (
             total(vcpu, s) <= 40 and total(ram, s) <= 192 and len({service[i] for i in s}) == len(s)
@@ -231,7 +186,7 @@ def hospital_bays(random: Random, size: int) -> Data:
     n = (32, 64, 100)[size]
     sex, care = draw(random, n, 0, 1), draw(random, n, 8, 45)
     oxygen = [random.random() < 0.15 for _ in range(n)]
-    bays = first_fit(
+    bays = first_fit_where(
         n, lambda s: len(s) <= 4 and total(care, s) <= 110 and len({sex[i] for i in s}) == 1
     )
     bays += [[], []]
@@ -288,15 +243,3 @@ def press_setups(random: Random, size: int) -> Data:
         setup=draw(random, papers, 15, 60),
         ink_units=sorted((6, 4, 2)[k % 3] for k in range(m)),
     )
-
-
-def write(folder: Path, seed: str, recipes: dict[str, Callable[[Random, int], Data]]) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, make in recipes.items():
-        for size in range(3):
-            data = make(Random(f"{name} {size} {seed}"), size)
-            (folder / f"{name}-{size + 1}.json").write_text(json.dumps(data))
-
-
-if __name__ == "__main__":
-    write(Path(sys.argv[1]), sys.argv[2] if len(sys.argv) > 2 else "0", RECIPES)

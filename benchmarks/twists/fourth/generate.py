@@ -1,50 +1,15 @@
-"""Writes data for each model in this folder: `python generate.py FOLDER [SEED]`.
+"""Data for the models in this folder."""
 
-A model gets three feasible instances, `NAME-1.json` to `NAME-3.json`, from small to large.
-"""
-
-import json
-import sys
-from collections.abc import Callable
-from pathlib import Path
 from random import Random
 
-Data = dict[str, object]
-RECIPES: dict[str, Callable[[Random, int], Data]] = {}
-
-
-def recipe(make: Callable[[Random, int], Data]) -> Callable[[Random, int], Data]:
-    RECIPES[make.__name__] = make
-    return make
-
-
-def draw(random: Random, n: int, low: int, high: int) -> list[int]:
-    return [random.randint(low, high) for _ in range(n)]
-
-
-def first_fit(weights: list[int], capacity: int, groups: list[int] | None = None) -> list[int]:
-    """The bin of each item, counted from 1, in a packing that never mixes groups."""
-    loads: list[int] = []
-    owners: list[int] = []
-    bins = []
-    for weight, group in zip(weights, groups or [0] * len(weights), strict=True):
-        fits = (
-            b for b, load in enumerate(loads) if owners[b] == group and load + weight <= capacity
-        )
-        chosen = next(fits, len(loads))
-        if chosen == len(loads):
-            loads.append(0)
-            owners.append(group)
-        loads[chosen] += weight
-        bins.append(chosen + 1)
-    return bins
+from benchmarks.twists.recipes import Data, draw, first_fit_by_group, recipe
 
 
 @recipe
 def exam_rooms(random: Random, size: int) -> Data:
     n = (40, 90, 180)[size]
     candidates, minutes = draw(random, n, 8, 75), random.choices([60, 90, 120, 180], k=n)
-    needed = max(first_fit(candidates, 100, minutes))
+    needed = max(first_fit_by_group(candidates, 100, minutes))
     seats = random.choices([100, 120, 160], k=needed) + random.choices([40, 60], k=needed // 4)
     random.shuffle(seats)
     return {
@@ -100,7 +65,7 @@ def firmware_banks(random: Random, size: int) -> Data:
     pairs = [random.sample(range(1, n + 1), 2) for _ in range(2 * n)]
     return {
         "n": n,
-        "banks": max(first_fit(lengths, 8192)) + 1,
+        "banks": max(first_fit_by_group(lengths, 8192)) + 1,
         "bank_size": 8192,
         "links": len(pairs),
         "bytes": lengths,
@@ -116,7 +81,7 @@ def customs_parcels(random: Random, size: int) -> Data:
     weight = draw(random, n, 10, 110)
     return {
         "n": n,
-        "m": max(first_fit(weight, 200)) * 3 // 2,
+        "m": max(first_fit_by_group(weight, 200)) * 3 // 2,
         "max_weight": 200,
         "allowance": 150,
         "postage": 22,
@@ -151,7 +116,7 @@ def school_classes(random: Random, size: int) -> Data:
 def track_nights(random: Random, size: int) -> Data:
     jobs = (40, 100, 200)[size]
     minutes = draw(random, jobs, 30, 200)
-    plan = first_fit(minutes, 360)
+    plan = first_fit_by_group(minutes, 360)
     crane = [int(plan[:j].count(plan[j]) < 2 and random.random() < 0.5) for j in range(jobs)]
     ready = [max(1, night - random.randint(0, 12)) for night in plan]
     return {
@@ -173,7 +138,7 @@ def museum_shelves(random: Random, size: int) -> Data:
     width = draw(random, n, 15, 80)
     return {
         "n": n,
-        "m": max(first_fit(width, 180)) * 4 // 3,
+        "m": max(first_fit_by_group(width, 180)) * 4 // 3,
         "length": 180,
         "board": 4,
         "width": width,
@@ -187,7 +152,7 @@ def bus_frames(random: Random, size: int) -> Data:
     bits, sender = random.choices([1, 2, 4, 8, 10, 12, 16, 24, 32], k=n), draw(random, n, 1, units)
     return {
         "n": n,
-        "m": max(first_fit(bits, 64, sender)) * 3 // 2,
+        "m": max(first_fit_by_group(bits, 64, sender)) * 3 // 2,
         "header": 47,
         "payload": 64,
         "bits": bits,
@@ -213,15 +178,3 @@ def grant_funds(random: Random, size: int) -> Data:
         "budget": draw(random, funds, share // 2, share * 3 // 2),
         "merit": draw(random, projects, 30, 100),
     }
-
-
-def write(folder: Path, seed: str) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, make in RECIPES.items():
-        for size in range(3):
-            data = make(Random(f"{name} {size} {seed}"), size)
-            (folder / f"{name}-{size + 1}.json").write_text(json.dumps(data))
-
-
-if __name__ == "__main__":
-    write(Path(sys.argv[1]), sys.argv[2] if len(sys.argv) > 2 else "0")

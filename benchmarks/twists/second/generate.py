@@ -1,65 +1,18 @@
-"""Writes data for each model in this folder: `python generate.py FOLDER [SEED]`.
+"""Data for the models in this folder."""
 
-A model gets three instances, `NAME-1.json` to `NAME-3.json`, from small to large.
-Each is feasible: a solution is planted or found by first fit, or else one is trivial.
-"""
-
-import json
-import sys
-from collections.abc import Callable, Iterable, Sequence
-from pathlib import Path
 from random import Random
 
-Data = dict[str, object]
-RECIPES: dict[str, Callable[[Random, int], Data]] = {}
-
-
-def recipe(make: Callable[[Random, int], Data]) -> Callable[[Random, int], Data]:
-    RECIPES[make.__name__] = make
-    return make
-
-
-def draw(random: Random, n: int, low: int, high: int) -> list[int]:
-    return [random.randint(low, high) for _ in range(n)]
-
-
-def total(values: Sequence[int], items: Iterable[int]) -> int:
-    return sum(values[i] for i in items)
-
-
-def as_set(members: Iterable[int]) -> Data:
-    return {"set": sorted(set(members))}
-
-
-def first_fit(n: int, fits: Callable[[list[int]], bool]) -> list[list[int]]:
-    bins: list[list[int]] = []
-    for i in range(n):
-        for each in bins:
-            if fits([*each, i]):
-                each.append(i)
-                break
-        else:
-            assert fits([i])
-            bins.append([i])
-    return bins
-
-
-def offer(bins: list[list[int]]) -> int:
-    """A generous number of bins, given a packing that is known to work."""
-    return len(bins) * 5 // 4 + 1
-
-
-def deal(weights: list[int], m: int) -> list[list[int]]:
-    """Heaviest item first, each to the lightest of m bins."""
-    bins: list[list[int]] = [[] for _ in range(m)]
-    for i in sorted(range(len(weights)), key=weights.__getitem__, reverse=True):
-        min(bins, key=lambda each: total(weights, each)).append(i)
-    return bins
-
-
-def places(bins: list[list[int]]) -> list[int]:
-    """The bin of each item, counted from 0."""
-    return [b for _, b in sorted((i, b) for b, each in enumerate(bins) for i in each)]
+from benchmarks.twists.recipes import (
+    Data,
+    as_set,
+    deal,
+    draw,
+    first_fit_where,
+    offer,
+    places,
+    recipe,
+    total,
+)
 
 
 @recipe
@@ -68,7 +21,7 @@ def archive_discs(random: Random, size: int) -> Data:
     mb = draw(random, n, 150, 2300)
     return dict(
         files=n,
-        discs=offer(first_fit(n, lambda s: total(mb, s) <= 4480)),
+        discs=offer(first_fit_where(n, lambda s: total(mb, s) <= 4480)),
         projects=n // 4,
         disc_mb=4480,
         mb=mb,
@@ -112,7 +65,9 @@ def silo_intake(random: Random, size: int) -> Data:
     n = (30, 65, 120)[size]
     crop = random.choices(("Wheat", "Barley", "Oats", "Rye", "Rapeseed"), (4, 3, 1, 1, 1), k=n)
     tonnes, moisture = draw(random, n, 25, 140), draw(random, n, 120, 168)
-    planted = first_fit(n, lambda s: total(tonnes, s) <= 300 and len({crop[i] for i in s}) == 1)
+    planted = first_fit_where(
+        n, lambda s: total(tonnes, s) <= 300 and len({crop[i] for i in s}) == 1
+    )
     planted += [[] for _ in range(len(planted) // 4 + 1)]
     random.shuffle(planted)
     holds = [
@@ -141,7 +96,7 @@ def freight_tariff(random: Random, size: int) -> Data:
     actual = draw(random, n, 12, 120)
     bulk = [each * random.randint(50, 160) // 100 for each in actual]
     batteries = set(random.sample(range(n), n // 4))
-    shipments = first_fit(
+    shipments = first_fit_where(
         n, lambda s: max(total(actual, s), total(bulk, s)) <= 250 and len(batteries & set(s)) <= 2
     )
     return dict(
@@ -183,7 +138,7 @@ def dock_days(random: Random, size: int) -> Data:
     n = (30, 65, 120)[size]
     pallets = draw(random, n, 6, 33)
     labour = [each * random.randint(5, 14) for each in pallets]
-    days = first_fit(
+    days = first_fit_where(
         n, lambda s: len(s) <= 5 and total(pallets, s) <= 80 and total(labour, s) <= 750
     )
     arrives = [max(1, day * 2 // 3 + 1 - random.randint(0, 3)) for day in places(days)]
@@ -257,7 +212,7 @@ def pick_trolleys(random: Random, size: int) -> Data:
         as_set(min(aisles, max(1, near + step)) for step in draw(random, 3, -2, 2)[: 1 + i % 3])
         for i, near in enumerate(draw(random, n, 1, aisles))
     ]
-    trolleys = first_fit(n, lambda s: len(s) <= 6 and total(litres, s) <= 260)
+    trolleys = first_fit_where(n, lambda s: len(s) <= 6 and total(litres, s) <= 260)
     return dict(
         n_orders=n,
         n_trolleys=offer(trolleys),
@@ -291,15 +246,3 @@ def rescue_crews(random: Random, size: int) -> Data:
         trainees=as_set(trainees),
         car_share=[random.sample(s, 2) for s in crews[: m // 3]],
     )
-
-
-def write(folder: Path, seed: str, recipes: dict[str, Callable[[Random, int], Data]]) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, make in recipes.items():
-        for size in range(3):
-            data = make(Random(f"{name} {size} {seed}"), size)
-            (folder / f"{name}-{size + 1}.json").write_text(json.dumps(data))
-
-
-if __name__ == "__main__":
-    write(Path(sys.argv[1]), sys.argv[2] if len(sys.argv) > 2 else "0", RECIPES)

@@ -1,49 +1,8 @@
-"""Writes data for each model in this folder: `python generate.py FOLDER [SEED]`.
+"""Data for the models in this folder."""
 
-A model gets three feasible instances, `NAME-1.json` to `NAME-3.json`, from small to large.
-`m`, the number of bins on offer, is a generous guess, raised if a simple packing needs more.
-"""
-
-import json
-import sys
-from collections.abc import Callable
-from pathlib import Path
 from random import Random
 
-Data = dict[str, object]
-RECIPES: dict[str, Callable[[Random, int], Data]] = {}
-
-
-def recipe(make: Callable[[Random, int], Data]) -> Callable[[Random, int], Data]:
-    RECIPES[make.__name__] = make
-    return make
-
-
-def draw(random: Random, n: int, low: int, high: int) -> list[int]:
-    return [random.randint(low, high) for _ in range(n)]
-
-
-def first_fit(
-    w: list[int], c: int, allowed: Callable[[list[int]], bool] = lambda _: True
-) -> list[list[int]]:
-    """The items of each bin, counted from 0, in a packing whose every bin is allowed."""
-    bins: list[list[int]] = []
-    for i, weight in enumerate(w):
-        for items in bins:
-            if sum(w[j] for j in items) + weight <= c and allowed([*items, i]):
-                items.append(i)
-                break
-        else:
-            bins.append([i])
-    return bins
-
-
-def level(w: list[int], m: int) -> list[int]:
-    """The loads of m bins when each item, heaviest first, goes to the lightest."""
-    loads = [0] * m
-    for weight in sorted(w, reverse=True):
-        loads[loads.index(min(loads))] += weight
-    return loads
+from benchmarks.twists.recipes import Data, draw, first_fit, level, recipe
 
 
 @recipe
@@ -196,15 +155,3 @@ def road_budgets(random: Random, size: int) -> Data:
         "cost": cost,
         "benefit": [each + random.randint(0, 150) for each in cost],
     }
-
-
-def write(folder: Path, seed: str) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, make in RECIPES.items():
-        for size in range(3):
-            data = make(Random(f"{name} {size} {seed}"), size)
-            (folder / f"{name}-{size + 1}.json").write_text(json.dumps(data))
-
-
-if __name__ == "__main__":
-    write(Path(sys.argv[1]), sys.argv[2] if len(sys.argv) > 2 else "0")

@@ -1,65 +1,18 @@
-"""Writes data for each model in this folder: `python generate.py FOLDER [SEED]`.
+"""Data for the models in this folder."""
 
-A model gets three instances, `NAME-1.json` to `NAME-3.json`, from small to large.
-Each is feasible: a solution is planted or found by first fit, or else one is trivial.
-"""
-
-import json
-import sys
-from collections.abc import Callable, Iterable, Sequence
-from pathlib import Path
 from random import Random
 
-Data = dict[str, object]
-RECIPES: dict[str, Callable[[Random, int], Data]] = {}
-
-
-def recipe(make: Callable[[Random, int], Data]) -> Callable[[Random, int], Data]:
-    RECIPES[make.__name__] = make
-    return make
-
-
-def draw(random: Random, n: int, low: int, high: int) -> list[int]:
-    return [random.randint(low, high) for _ in range(n)]
-
-
-def total(values: Sequence[int], items: Iterable[int]) -> int:
-    return sum(values[i] for i in items)
-
-
-def as_set(members: Iterable[int]) -> Data:
-    return {"set": sorted(set(members))}
-
-
-def first_fit(n: int, fits: Callable[[list[int]], bool]) -> list[list[int]]:
-    bins: list[list[int]] = []
-    for i in range(n):
-        for each in bins:
-            if fits([*each, i]):
-                each.append(i)
-                break
-        else:
-            assert fits([i])
-            bins.append([i])
-    return bins
-
-
-def offer(bins: list[list[int]]) -> int:
-    """A generous number of bins, given a packing that is known to work."""
-    return len(bins) * 5 // 4 + 1
-
-
-def deal(weights: list[int], m: int) -> list[list[int]]:
-    """Heaviest item first, each to the lightest of m bins."""
-    bins: list[list[int]] = [[] for _ in range(m)]
-    for i in sorted(range(len(weights)), key=weights.__getitem__, reverse=True):
-        min(bins, key=lambda each: total(weights, each)).append(i)
-    return bins
-
-
-def places(bins: list[list[int]]) -> list[int]:
-    """The bin of each item, counted from 0."""
-    return [b for _, b in sorted((i, b) for b, each in enumerate(bins) for i in each)]
+from benchmarks.twists.recipes import (
+    Data,
+    as_set,
+    deal,
+    draw,
+    first_fit_where,
+    offer,
+    places,
+    recipe,
+    total,
+)
 
 
 @recipe
@@ -94,7 +47,7 @@ def tool_magazines(random: Random, size: int) -> Data:
     machining = draw(random, n, 40, 210)
     pockets = [random.choice((1, 1, 1, 2, 3)) for _ in range(tools)]
     needs = [random.sample(range(tools), random.randint(2, 5)) for _ in range(n)]
-    shifts = first_fit(
+    shifts = first_fit_where(
         n,
         lambda s: (
             total(machining, s) <= 480 and total(pockets, {t for j in s for t in needs[j]}) <= 15
@@ -126,7 +79,7 @@ def chilled_trailers(random: Random, size: int) -> Data:
 
     return dict(
         orders=n,
-        trailers=offer(first_fit(n, fits)),
+        trailers=offer(first_fit_where(n, fits)),
         regime=[{"e": each} for each in regime],
         cages=cages,
         kilos=kilos,
@@ -163,7 +116,7 @@ def circuit_breakers(random: Random, size: int) -> Data:
     running = draw(random, n, 20, 130)
     inrush = [each * random.randint(2, 16) // 10 for each in running]
     critical = [random.random() < 0.15 for _ in range(n)]
-    circuits = first_fit(
+    circuits = first_fit_where(
         n,
         lambda s: (
             total(running, s) + max(inrush[i] for i in s) <= 400
@@ -295,7 +248,7 @@ def galvanising_racks(random: Random, size: int) -> Data:
 
     return dict(
         types=types,
-        racks=offer(first_fit(len(parts), fits)),
+        racks=offer(first_fit_where(len(parts), fits)),
         quantity=quantity,
         hooks=hooks,
         kg=kg,
@@ -305,15 +258,3 @@ def galvanising_racks(random: Random, size: int) -> Data:
         handling=8,
         max_gap=6,
     )
-
-
-def write(folder: Path, seed: str, recipes: dict[str, Callable[[Random, int], Data]]) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, make in recipes.items():
-        for size in range(3):
-            data = make(Random(f"{name} {size} {seed}"), size)
-            (folder / f"{name}-{size + 1}.json").write_text(json.dumps(data))
-
-
-if __name__ == "__main__":
-    write(Path(sys.argv[1]), sys.argv[2] if len(sys.argv) > 2 else "0", RECIPES)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fzn_solver.linear.basis import UNBOUNDED, adopt_row, new_program, release_row, resize
+from fzn_solver.linear.basis import adopt_row, new_program, resize
 from fzn_solver.linear.simplex import solve
 from fzn_solver.native.types import Ints, ints, zeros
 from fzn_solver.packer.instance import Instance
@@ -26,9 +26,10 @@ from fzn_solver.packer.patterns.generation import (
 from fzn_solver.packer.patterns.magnitudes import bin_count, item_shares, row_reaches, usual_cost
 from fzn_solver.packer.patterns.presences import Presences
 from fzn_solver.packer.patterns.relaxed import TOLERANCE, Relaxed, read_solution
+from fzn_solver.packer.patterns.rows import Rows
 from fzn_solver.packer.patterns.snapshots import Snapshot
 from fzn_solver.packer.patterns.tables import SHIFT
-from fzn_solver.packer.patterns.tallies import NO_TALLY, Tally, load_tallies, new_tallies
+from fzn_solver.packer.patterns.tallies import Tally, new_tallies
 from fzn_solver.packer.problem import Bin
 
 MOST_ROWS = 1500  # The inverse of the basis is dense.
@@ -58,9 +59,7 @@ class Master:
         self._item_count = layout.item_count
         self._base = base = layout.item_count + len(problem.classes) + len(problem.links)
         capacity = base + MOST_TALLIES
-        self._slots: list[Tally] = []
         self._version = -1
-        self._is_restored = True
         self.bound = -FAR
         depth = int(layout.copies.reshape(-1, layout.item_count).sum(axis=1).max()) + 1
         most_columns = 2 * capacity + 12 * base + 40 * len(layout.classes) + 3000
@@ -90,6 +89,7 @@ class Master:
             scaled=zeros(capacity),
             gains=zeros(len(problem.classes)),
         )
+        self.rows = Rows(self.generation)
         self._add_shortages()
         self._estimate_sizes()
 
@@ -135,7 +135,7 @@ class Master:
                 contents.old_tops = zeros(len(contents.stack) * (len(contents.tops) + 1))
             self.columns.contents = contents
             self.generation.pricing = new_pricing(contents, self.columns.tallies)
-            self.presences, self._is_restored = Presences(instance), True
+            self.presences, self.rows.is_stale = Presences(instance), True
             names: dict[Any, int] = {}
             self._kinds = ints(
                 [names.setdefault(each, len(names)) for each in instance.ranges.gauges]
@@ -151,43 +151,6 @@ class Master:
         widest = zeros(len(self._kinds))
         np.maximum.at(widest, self._kinds, np.where(scope.high < FAR, scope.high, 0))
         self.generation.pricing.widest = widest[self._kinds]
-
-    def _set_tallies(self, wanted: dict[Tally, tuple[int, int]]) -> list[int]:
-        """Returns the rows whose entries change."""
-        slots, known = self._slots, set(self._slots)
-        changed = [at for at, old in enumerate(slots) if old not in wanted and old != NO_TALLY]
-        for at in changed:
-            release_row(self.program, self._base + at)
-            slots[at] = NO_TALLY
-        for tally in wanted:
-            if tally not in known:
-                if NO_TALLY not in slots:
-                    slots.append(NO_TALLY)
-                changed.append(at := slots.index(NO_TALLY))
-                slots[at] = tally
-        while slots and slots[-1] == NO_TALLY:
-            slots.pop()
-        if changed or self._is_restored:
-            self._is_restored = False
-            resize(self.program, self._base + len(slots))
-            load_tallies(self.columns.tallies, slots, self.presences.peaks_of)
-            plain = [at for at, tally in enumerate(slots) if not tally.divisor and tally.end_mode]
-            self.columns.plain_tallies = ints(plain)
-            self.generation.centre[self._base + ints(changed)] = 0
-        return [self._base + at for at in set(changed) if at < len(slots)]
-
-    def _set_bounds(self, node: Node, wanted: dict[Tally, tuple[int, int]]) -> None:
-        program, count, capacity = self.program, self.program.row_count, self.program.capacity
-        ends = ints([wanted.get(tally, (0, FAR)) for tally in self._slots]).reshape(-1, 2)
-        least, most = self.generation.least[:count], self.generation.most[:count]
-        least[:], most[:] = np.append(node.least, ends[:, 0]), np.append(node.most, ends[:, 1])
-        # Covering makes for steadier prices than partitioning, and a surplus is trimmed later.
-        most[: self._item_count][self.instance.is_droppable] = FAR
-        program.lower[:count] = np.where(least > 0, least, np.where(most < FAR, -UNBOUNDED, 0))
-        program.upper[:count] = np.where(most < FAR, most, UNBOUNDED)
-        program.upper[capacity : 2 * capacity] = 0
-        program.upper[capacity : capacity + count][(least > 0) | (most < 0)] = UNBOUNDED
-        least[self._base :][ends[:, 0] <= 0] = -FAR
 
     def _rewrite(self, is_crowded: bool = False) -> bool:
         """Keeps the patterns that are nearest to being worth their cost."""
@@ -211,8 +174,8 @@ class Master:
             return False
         self._follow_instance()
         self._set_rules(scope)
-        changed = self._set_tallies(wanted)
-        self._set_bounds(node, wanted)
+        changed = self.rows.set_tallies(wanted, self.presences)
+        self.rows.set_bounds(node, wanted, self.instance.is_droppable)
         if not self._rewrite():
             self._start_afresh()
         for row in changed:
@@ -387,20 +350,15 @@ class Master:
         total that no bin exceeds."""
         instance, generation = self.instance, self.generation
         costs = set(instance.cost_spans.ravel().tolist())
-        if len(costs) > 1 or self._slots or instance.problem.links or instance.problem.referee:
+        if len(costs) > 1 or self.rows.slots or instance.problem.links or instance.problem.referee:
             return None
         price_centre(generation)
         most = int(generation.gains.max()) + costs.pop() * generation.pricing.tables.scale
         return (generation.pricing.item_prices.copy(), most) if most > 0 else None
 
-    def is_binding(self, tally: Tally) -> bool:
-        return (
-            tally in self._slots and self.program.places[self._base + self._slots.index(tally)] < 0
-        )
-
     def save(self) -> Snapshot:
-        return Snapshot(self.generation, self._slots)
+        return Snapshot(self.generation, self.rows.slots)
 
     def restore(self, saved: Snapshot) -> None:
         saved.restore()
-        self._slots, self._is_restored = list(saved.slots), True
+        self.rows.slots, self.rows.is_stale = list(saved.slots), True

@@ -168,7 +168,7 @@ class Tree:
             1 if relaxed.node.depth else _ROOT_ROUNDS
         ):
             return False
-        kept = [cut for cut in master.cuts if master.is_binding(cut)]
+        kept = [cut for cut in master.cuts if master.rows.is_binding(cut)]
         room = min(_CUTS_IN_A_ROUND, _MOST_CUTS - len(kept))
         fresh = [
             cut
