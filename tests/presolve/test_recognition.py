@@ -92,10 +92,17 @@ def test_an_annotated_satisfaction_problem_gets_proposals_only_in_free_search(fl
     assert len(run_packing_tasks(model, free_search=True)[1]) == 1
 
 
-def test_the_bound_reaches_the_objective_though_every_packing_is_refused(flatten):
-    far_apart = "constraint bin[1] - bin[10] = n - 2;"
-    status, found, progress, _ = run_packing_tasks(flatten(LOADS + far_apart + BY_LOADS))
-    assert (status, found, progress.bound) == (Status.STOPPED, [], OPTIMUM)
+def test_the_bound_reaches_the_objective_though_no_packing_is_proposed(flatten):
+    unread = "constraint bin[1] * bin[10] = 77;"
+    _, _, progress, _ = run_packing_tasks(flatten(LOADS + unread + BY_LOADS), heuristics=False)
+    assert (progress.objective, progress.bound) == (None, OPTIMUM)
+
+
+@pytest.mark.parametrize("gap", [1, 2, 9])
+def test_a_precedence_may_have_any_gap(flatten, gap):
+    far_apart = f"constraint bin[1] - bin[10] >= {gap};"
+    status, _, progress, _ = run_packing_tasks(flatten(LOADS + far_apart + BY_LOADS))
+    assert (status, progress.objective) == (Status.COMPLETE, OPTIMUM)
 
 
 def test_bins_of_two_sizes_form_two_classes(flatten):

@@ -253,6 +253,7 @@ class Reader:
         chains = [] if is_lined else chains_of_equal_items(problem, precedences)
         ordered = replace(problem, precedences=precedences)
         is_line = len(classes) == 1 and classes[0] == sorted(classes[0]) and not chains
+        is_line &= all(gap <= 1 for *_, gap in precedences)  # Longer gaps need numbered bins.
         if is_lined or (is_line and not (ordered.has_crowded_line and _has_costs(problem))):
             problem = ordered
         is_left_out = bool(precedences) and not (problem.precedences or chains)
