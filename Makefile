@@ -2,6 +2,7 @@
 PYTHON ?= python3
 MODEL ?= models/packing.mzn models/packing.dzn
 BIN := .venv/bin
+PYTEST := $(BIN)/python -m pytest --numprocesses logical --maxprocesses 4 --dist worksteal
 
 .PHONY: run test test-loader lint engine minizinc compiler clean
 
@@ -9,11 +10,11 @@ run: minizinc engine
 	MZN_SOLVER_PATH="$(CURDIR)/.venv/solvers" minizinc --solver stow $(MODEL)
 
 test: minizinc compiler .venv/installed-dev engine
-	$(BIN)/python -m pytest $(PYTEST_FLAGS)
+	$(PYTEST) $(PYTEST_FLAGS)
 
 # Loads compiled code as every system but x86-64 Linux does.
 test-loader: minizinc .venv/installed-dev engine
-	STOW_LLVM_LOADER=1 $(BIN)/python -m pytest tests/native/test_compiled_code.py tests/release \
+	STOW_LLVM_LOADER=1 $(PYTEST) tests/native/test_compiled_code.py tests/release \
 	    tests/cli/test_models.py -k "not checks_bounds"
 
 lint: .venv/installed-dev
