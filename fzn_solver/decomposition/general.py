@@ -62,6 +62,7 @@ class Decomposition:
         self._reader = reader = Reader(*found, team.progress)
         yield from reader.read(team.root_bounds()[: 4 * len(team.model.lower)])
         self._standing.is_doubted = reader.is_unlikely
+        yield reader.wasted_work  # Paid ahead, since one block is read in a single turn.
         description: Description | None = yield from reader.describe(reader.may_be_coarse, False)
         assert description is not None
         report(reader.placements, description, team.progress.on_message)

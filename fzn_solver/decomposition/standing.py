@@ -11,6 +11,7 @@ _PATIENCE = 2_000_000_000  # Work with no gain, after which the share falls.
 _TRIAL = 800_000_000
 _SHORT_TRIAL = 300_000_000
 _READING_TRIAL, _CONSTRAINT_TRIAL, _PLACEMENT_TRIAL = 300_000_000, 70_000, 50_000
+_MOST_CONSTRAINTS = 150  # For each placement, in a model that is mainly a packing.
 
 
 class Standing:
@@ -26,6 +27,7 @@ class Standing:
 
     def start_reading(self, placement_count: int) -> None:
         self._trial_end += _PLACEMENT_TRIAL * placement_count
+        self.is_doubted = len(self._team.model.constraints) > _MOST_CONSTRAINTS * placement_count
 
     def start_packing(self, ignores_constraints: bool) -> None:
         self._is_packing, self._is_whole = True, not (ignores_constraints or self.is_doubted)

@@ -1,6 +1,7 @@
 """Adds the tasks that work on a model's packing. It imports each only when it is needed."""
 
 from collections.abc import Callable, Iterator
+from itertools import chain
 
 from fzn_solver.presolve.findings import MATRIX_ORIGIN, PackingGroup, Presolved
 from fzn_solver.search.team import HEAD_START, SLICE, Team
@@ -19,7 +20,15 @@ def add_packing_tasks(team: Team, presolved: Presolved) -> None:
         origins = {item: MATRIX_ORIGIN for each in matrices for item in each.items}
         team.add_task(_decompose(team, may_propose, SLICE, is_plain_enough, origins))
     else:
-        team.add_task(_decompose(team, may_propose, HEAD_START, lambda: False))
+        steps = _decompose(team, may_propose, HEAD_START, lambda: False)
+        team.add_task(chain(_first_solution(team), steps))
+
+
+def _first_solution(team: Team) -> Iterator[int]:
+    """Looking for a packing costs about two engines, which must not delay an easy solution."""
+    for _ in range(team.engine_work // SLICE):
+        if team.best is None:
+            yield SLICE
 
 
 def _add_group_tasks(

@@ -40,6 +40,7 @@ from fzn_solver.search.progress import Progress
 
 _CONSTRAINT_WORK = 10_000
 _BLOCK_WORK = 1_500_000
+_TANGLED_WORK = 400_000  # For each constraint of a large block.
 _FEW_CLASSES = 4
 
 
@@ -210,10 +211,25 @@ class Reader:
             for x in range(len(model.lower))
         ) - len(self.placements.variables)
         return (
-            self._ignored(True).total() > 3 * bins + 10
-            or max(map(len, self._ownership.by_bin)) > 8 * items
+            self._has_many_links
+            or self._has_large_block
             or (3 * others > items and 2 * len(set(self._linking.signatures)) > bins)
         )
+
+    @property
+    def wasted_work(self) -> int:
+        """What describing would take, if that is both slow and unlikely to give a good bound."""
+        if self._has_many_links and self._has_large_block:
+            return _TANGLED_WORK * sum(map(len, self._ownership.by_bin))
+        return 0
+
+    @property
+    def _has_many_links(self) -> bool:
+        return self._ignored(True).total() > 3 * len(self.placements.numbers) + 10
+
+    @property
+    def _has_large_block(self) -> bool:
+        return max(map(len, self._ownership.by_bin)) > 8 * len(self.placements.least)
 
     @property
     def may_be_coarse(self) -> bool:
