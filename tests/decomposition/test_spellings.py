@@ -130,6 +130,12 @@ def test_costs_that_name_no_one_bin(minizinc, name):
     assert proved(minizinc, 7, BIN + model)[0] == optimum
 
 
+def test_bins_named_after_an_item_in_them(minizinc):
+    model = f"""{BIN} constraint bin_packing(100, bin, w) /\\ forall(i in I)(bin[bin[i]] = bin[i]);
+        solve minimize sum(i in I)(bin[i] = i);"""
+    assert proved(minizinc, 15, model)[0] == 8
+
+
 def test_an_item_that_weighs_nothing_is_still_an_item(minizinc):
     model = f"""{BIN} constraint forall(b in B)(sum(i in 2..15)(w[i] * (bin[i] = b)) <= 100);
         solve minimize sum(b in B)(exists(i in I)(bin[i] = b));"""

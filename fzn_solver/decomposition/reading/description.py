@@ -26,6 +26,7 @@ from fzn_solver.decomposition.reading.probing import Unreadable
 from fzn_solver.decomposition.reading.referee import Referee
 from fzn_solver.decomposition.reading.regions import Regions
 from fzn_solver.decomposition.reading.restating.companions import restate_companions
+from fzn_solver.decomposition.reading.restating.hosts import restate_hosts
 from fzn_solver.decomposition.reading.restating.spreads import restate_spreads
 from fzn_solver.decomposition.reading.restating.thresholds import restate_thresholds
 from fzn_solver.decomposition.reading.tabulation import Tabulation
@@ -75,6 +76,7 @@ def find_placements(model: Model) -> tuple[Model, Placements] | None:
         constraints=list(model.constraints),
     )
     restate_companions(model)
+    restate_hosts(model)
     restate_spreads(model)
     restate_thresholds(model)
     placements = stated_placements(model)

@@ -107,6 +107,19 @@ def odd_lookups(layout):
             speller.require([(1, speller.element(*picks[:2])), (-1, picks[2])], "le", 0)
 
 
+def hosts(layout):
+    """Each bin is named after an item, which must be in it if one of the guests is."""
+    rng, items = layout.rng, layout.items
+    if len(items) >= len(layout.bins) and layout.chance(0.7):
+        named = rng.sample(items, len(layout.bins))
+    else:
+        named = rng.choices(items, k=len(layout.bins))
+    indices = [layout.index(item) for item in items]
+    for guest in items if layout.chance(0.5) else rng.choices(items, k=3):
+        array = [indices[item] for item in named]
+        layout.speller.post("array_var_int_element", indices[guest], array, indices[guest])
+
+
 def neighbouring_bins(layout):
     for pair in pairwise(layout.loads):
         layout.speller.require(ones(pair), "le", layout.capacity * 3 // 2)
@@ -151,6 +164,7 @@ FOR_BIN_VARIABLES = (
     rules_on_pairs,
     positions,
     odd_lookups,
+    hosts,
     distances,
     racks,
 )

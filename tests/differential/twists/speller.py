@@ -179,7 +179,10 @@ class Speller:
             if is_half:
                 self.post("int_eq_imp", result, self.constant(outcome), condition)
             else:
-                self.clause([self.has_value(result, outcome)], [condition])
+                # A slip here would give the result values that brute force does not list.
+                pair = [result, self.constant(outcome)]
+                is_outcome = self._call("int_eq_reif", lambda a, b: int(a == b), pair)
+                self.post("bool_clause", [is_outcome], [condition])
         return result
 
     def table(self, index, values):
