@@ -73,5 +73,6 @@ def bisect_limit(instance: Instance, seed: int, uses_program: bool) -> Iterator[
                 trial = (lowest + (instance.cutoff - 1) // price) // 2 if lowest < trial else FAR
             else:
                 trial += min((highest - trial) // 2, 2 * (trial - lowest) + 1) + 1
+            trial = max(trial, lowest)  # Another method may have raised the bound meanwhile.
         allowance *= 3
         yield _PIECE_WORK

@@ -36,6 +36,21 @@ MODELS = {
         constraint array_var_int_element(b, [1,c,1], b);""",
         2,
     ),
+    "a lookup gives another item's bin": (
+        """var 1..3: b; var 1..3: c; var 1..2: d; var 1..3: last;
+        var 2..3: p; var 3..4: q; constraint stow_bin_packing(10, [b,c,d], [6,5,6]);
+        constraint array_int_maximum(last, [b,c,d]); constraint int_lin_le([1,-1], [p,q], 0);
+        constraint array_var_int_element(d, [p,q], b); solve minimize last;""",
+        3,
+    ),
+    "a Boolean that the cost wants true and an empty bin makes false": (
+        """var 1..3: a; var 1..3: b; var 0..9: p; var 0..9: q; var 0..9: r; var bool: t;
+        var 0..1: gain; var -9..0: z; constraint stow_bin_packing_load([p,q,r], [a,b], [5,4], 1);
+        constraint int_le_reif(8, r, t); constraint int_le_imp(8, q, t);
+        constraint bool2int(t, gain); constraint int_lin_eq([3,1], [gain,z], 0);
+        solve minimize z;""",
+        0,
+    ),
     "a cost far above zero": offset(3 * 10**18),
     "a cost far below zero": offset(-3 * 10**18),
     "one item raises a limit from the left, one from the right, and one not at all": (

@@ -39,11 +39,13 @@ class Analysis:
 
     def __init__(self, case: Case, limits: Limits) -> None:
         self.case, self.limits = case, limits
-        # Limits stay in their inequalities, even where they are fixed.
-        lower, upper = list(case.bounds.lower), case.bounds.upper
+        # Limits stay in their inequalities, even where the case fixes them. They keep within their
+        # domains, since one may be a Boolean.
+        lower, upper, declared = list(case.bounds.lower), list(case.bounds.upper), case.block.model
         for limit in limits:
-            lower[limit] = min(case.block.model.lower[limit], upper[limit] - 1)
-        self._model = replace(case.bounds, lower=lower)
+            lower[limit] = declared.lower[limit]
+            upper[limit] = min(max(upper[limit], lower[limit] + 1), declared.upper[limit])
+        self._model = replace(case.bounds, lower=lower, upper=upper)
         self.inequalities: list[Inequality] = []
         self.tangled: set[int] = set()  # In a constraint that is not linear.
         self.pointed: set[int] = set()  # In an inequality with one item and nothing else.

@@ -272,9 +272,10 @@ class Tabulation:
         for place, variable in enumerate(picked):
             if variable is None:
                 self.barred[place].add(table.item)
-        # A block would take another bin's cell for its own.
+        # A block would take another bin's cell, or another item's variable, for its own.
         strays = (self.cells[x].bin != place for place, x in enumerate(picked) if x in self.cells)
-        if result in self.cells or any(strays):
+        is_another_items = self.tables.get(result, table).item != table.item
+        if result in self.cells or is_another_items or any(strays):
             return
         if self._is_read(result, array):
             self.lookups.append(Lookup(self._items[source], picked, result))
