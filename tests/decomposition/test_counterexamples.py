@@ -46,7 +46,8 @@ MODELS = {
     "a Boolean that the cost wants true and an empty bin makes false": (
         """var 1..3: a; var 1..3: b; var 0..9: p; var 0..9: q; var 0..9: r; var bool: t;
         var 0..1: gain; var -9..0: z; constraint stow_bin_packing_load([p,q,r], [a,b], [5,4], 1);
-        constraint int_le_reif(8, r, t); constraint int_le_imp(8, q, t);
+        constraint int_le_reif(5, r, t); constraint int_le_imp(4, q, t);
+        constraint int_le_imp(3, p, t);
         constraint bool2int(t, gain); constraint int_lin_eq([3,1], [gain,z], 0);
         solve minimize z;""",
         0,

@@ -5,6 +5,7 @@ import random
 from collections import Counter
 from contextlib import ExitStack, contextmanager
 from itertools import combinations, islice, product
+from math import prod
 from unittest.mock import patch
 
 import numpy as np
@@ -24,6 +25,7 @@ from fzn_solver.search.team import Team
 
 _MOST_PACKINGS = 80
 _MOST_STEPS = 400
+_MOST_CHOICES = 3000  # Of a mode for each bin.
 
 
 @contextmanager
@@ -174,6 +176,8 @@ def _relaxation_faults(description, packings):
     rulings = _rulings(problem, classes, packings) if problem.referee else {}
     for patterns, cost in packings.items():
         ways = [_ways(problem, classes[at], own, rulings) for at, own in enumerate(patterns)]
+        if prod(map(len, ways)) > _MOST_CHOICES:
+            continue
         costs = [
             total + sum(extra for _, extra in choice)
             for choice in product(*ways)
