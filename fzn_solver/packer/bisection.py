@@ -40,7 +40,7 @@ def is_plain_under_limit(problem: Problem) -> bool:
 
 
 def bisect_limit(instance: Instance, seed: int, uses_program: bool) -> Iterator[int]:
-    """It tries the bound first, and then halves the gap. Each pass is given more work."""
+    """It strides up from the bound, and then halves the gap. Each pass is given more work."""
     from fzn_solver.packer.plain.packer import Packer
 
     problem, number = instance.problem, int(instance.layout.classes[0])
@@ -50,8 +50,8 @@ def bisect_limit(instance: Instance, seed: int, uses_program: bool) -> Iterator[
     options = Options(seed=seed, bound="auto" if uses_program else "dff")
     allowance = _FIRST_ALLOWANCE + 10 * _PIECE_WORK * len(items)
     while not instance.is_settled:
-        trial = max(least, -(-instance.bound // price))
-        while trial <= (highest := min(most, (instance.cutoff - 1) // price)):
+        trial, stride = max(least, -(-instance.bound // price)), 0
+        while trial <= min(most, (instance.cutoff - 1) // price):
             capacity = min(int(instance.ranges.under([trial])[1][0]), int(weights.sum()))
             is_refuted = capacity < weights.max()
             if not is_refuted:
@@ -69,10 +69,11 @@ def bisect_limit(instance: Instance, seed: int, uses_program: bool) -> Iterator[
                 instance.raise_bound(FAR if trial == most else price * (trial + 1))
             yield _PIECE_WORK * len(items)
             lowest = max(least, -(-instance.bound // price))
-            if price * trial >= instance.cutoff:
-                trial = (lowest + (instance.cutoff - 1) // price) // 2 if lowest < trial else FAR
+            highest = min(most, (instance.cutoff - 1) // price)
+            if trial > highest:
+                trial = (lowest + highest) // 2 if lowest <= highest else FAR
             else:
-                trial += min((highest - trial) // 2, 2 * (trial - lowest) + 1) + 1
-            trial = max(trial, lowest)  # Another method may have raised the bound meanwhile.
+                trial, stride = trial + min((highest - trial) // 2, stride) + 1, 2 * stride + 1
+                trial = max(trial, lowest)  # Another method may have raised the bound meanwhile.
         allowance *= 3
         yield _PIECE_WORK

@@ -137,6 +137,8 @@ class Narrower:
         node = replace(node, bound=bound, most=most, lowest=tuple(lowest), highest=tuple(highest))
         # A bound above the cost of any packing shows that there is none.
         beyond = int(np.maximum(self._dearest, self._instance.dearest_ruling) @ counts) + 1
+        # That holds only for the bins' own cost. The node's bound may be owed to its limits.
+        beyond = max(beyond, bound - offset + 1)
         return Scope(node, *ends, offset, min(cutoff - offset, beyond))
 
     def _bans_in_line(self, node: Node) -> np.ndarray | None:

@@ -9,7 +9,16 @@ from fzn_solver.packer.layout import FAR
 from fzn_solver.packer.packer import Packer
 from fzn_solver.packer.patterns import candidates
 from fzn_solver.packer.patterns.tables import new_tables
-from fzn_solver.packer.problem import cost_of, least_limits
+from fzn_solver.packer.problem import (
+    BinClass,
+    Limit,
+    Measure,
+    Mode,
+    Problem,
+    Rule,
+    cost_of,
+    least_limits,
+)
 from tests.harness import seeds
 from tests.packer.random_problems import bin_cost, optimum, random_problem
 
@@ -26,11 +35,19 @@ def true_cost(problem, bins):
     return total
 
 
+def know_bound(packer, bound):
+    """Any method may be the first to find a bound, and the others must not misuse it."""
+    simplification = packer._simplification
+    packer._instance.raise_bound((bound - simplification.constant) // simplification.unit)
+
+
 def check(seed):
     """Returns whether the packer settled the problem."""
     problem = random_problem(seed)
     best = optimum(problem)
     packer = Packer(problem, seed)
+    if seed % 3 == 0 and best < FAR:
+        know_bound(packer, best - seed % 2)
     for _ in itertools.islice(packer.steps(), 600):
         assert packer.bound <= best, seed
     assert packer.bound <= best <= packer.cost, seed
@@ -59,3 +76,13 @@ def methods(request, monkeypatch):
 def test_bounds_and_packings_are_right(methods):
     settled = [check(seed) for seed in seeds(150)]
     assert sum(settled) > 0.95 * len(settled)
+
+
+def test_a_makespan_far_above_the_mean_load_is_proved(methods):
+    sizes = 8672677, 24069348, 61444513, 8159792, 69642014
+    rule = Rule(Measure(tuple(enumerate(sizes))), most=0, limit=0, slope=1)
+    machines = BinClass(3, (Mode(tuple((item, 1) for item in range(5)), (rule,)),))
+    packer = Packer(Problem((1,) * 5, (1,) * 5, (machines,), limits=(Limit(1, 0, 70117189),)), 0)
+    for _ in itertools.islice(packer.steps(), 600):
+        assert packer.bound <= max(sizes)
+    assert packer.is_settled and packer.cost == max(sizes)
