@@ -1,7 +1,6 @@
 """Adds the tasks that work on a model's packing. It imports each only when it is needed."""
 
-from collections.abc import Callable, Iterator
-from itertools import chain
+from collections.abc import Callable, Iterable, Iterator
 
 from fzn_solver.presolve.findings import MATRIX_ORIGIN, PackingGroup, Presolved
 from fzn_solver.search.team import HEAD_START, SLICE, Team
@@ -18,10 +17,9 @@ def add_packing_tasks(team: Team, presolved: Presolved) -> None:
         is_plain_enough = _add_group_tasks(team, groups, is_free, may_propose)
         matrices = (each for each in presolved.packings if each.origin == MATRIX_ORIGIN)
         origins = {item: MATRIX_ORIGIN for each in matrices for item in each.items}
-        team.add_task(_decompose(team, may_propose, SLICE, is_plain_enough, origins))
+        team.add_task(_decompose(team, may_propose, [SLICE], is_plain_enough, origins))
     else:
-        steps = _decompose(team, may_propose, HEAD_START, lambda: False)
-        team.add_task(chain(_first_solution(team), steps))
+        team.add_task(_decompose(team, may_propose, _first_solution(team), lambda: False))
 
 
 def _first_solution(team: Team) -> Iterator[int]:
@@ -29,6 +27,7 @@ def _first_solution(team: Team) -> Iterator[int]:
     for _ in range(team.engine_work // SLICE):
         if team.best is None:
             yield SLICE
+    yield HEAD_START
 
 
 def _add_group_tasks(
@@ -50,11 +49,11 @@ def _add_group_tasks(
 def _decompose(
     team: Team,
     may_propose: bool,
-    delay: int,
+    delays: Iterable[int],
     is_plain_enough: Callable[[], bool],
     origins: dict[int, str] | None = None,
 ) -> Iterator[int]:
-    yield delay
+    yield from delays
     for _ in range(_PLAIN_TURNS):
         if is_plain_enough():
             yield SLICE
