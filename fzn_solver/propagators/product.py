@@ -4,7 +4,7 @@ from fzn_solver.engine.builder import Builder, Propagator
 from fzn_solver.engine.changes import remove, set_lower
 from fzn_solver.engine.domains import is_fixed, lower, upper
 from fzn_solver.engine.history import because, because_lower, follows, past_lower, past_upper
-from fzn_solver.engine.state import NO_RULE, Engine
+from fzn_solver.engine.state import LEAST, NO_RULE, Engine
 from fzn_solver.native.functions import compiled, entry, inline
 from fzn_solver.native.intrinsics import INFINITY, saturating_multiply
 from fzn_solver.native.types import Ints
@@ -128,8 +128,18 @@ def explain_product(engine: Engine, data: Ints, head: int, value: int, detail: i
 
 @entry
 def trace_product(engine: Engine, data: Ints, head: int, detail: int) -> int:
-    """Once a factor is fixed, the product is linear."""
+    """Once a factor is fixed, the product is linear. It is at least the lesser of a 0/1 factor
+    and the other."""
     sign, swapped, rule = detail >> 3, (detail >> 2) & 1, detail & 3
+    if rule == _PRODUCT and not (is_fixed(engine, data[0]) or is_fixed(engine, data[1])):
+        for place in range(2):
+            switch = data[place]
+            if lower(engine, switch) == 0 and upper(engine, switch) == 1:
+                because(engine, switch, 0)
+                because(engine, switch ^ 1, -1)
+                follows(engine, switch, 1)
+                follows(engine, data[1 - place] ^ sign, 1)
+                return LEAST
     x, y, z = data[swapped] ^ sign, data[1 - swapped], data[2] ^ sign
     if rule == _PRODUCT and not is_fixed(engine, y):
         x, y = y, x

@@ -99,6 +99,18 @@ def test_bounds_leap_to_a_term_that_stands_still():
     assert probe.engine.propagations < 5000
 
 
+@pytest.mark.parametrize("factors", [(0, 1), (1, 0)])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_bounds_leap_to_zero_through_a_switched_term(factors, sign):
+    model = Model(lower=[-(10**15), 0, -(10**15)], upper=[10**15, 1, 10**15])
+    model.add_constraint("int_times", *factors, 2)
+    at_most(model, [sign, -sign], [2, 0], -1)
+    probe = model_probe(model)
+    assert probe.narrow()
+    assert probe.bounds()[0] == ((1, 10**15) if sign > 0 else (-(10**15), -1))
+    assert probe.engine.propagations < 5000
+
+
 @pytest.mark.parametrize("name", ["stow_bin_packing_load", "stow_counted_packing"])
 def test_loads_cannot_add_up_to_less_than_their_items(name):
     weights = [10**12 + 7 * item for item in range(5)]
@@ -135,7 +147,8 @@ def tangle(rng):
             case 1:
                 model.add_constraint("array_var_int_element", choice(1, 3), [x, y, other], z)
             case 2:
-                model.add_constraint("int_times", *rng.sample([choice(-2, 2), x], 2), y)
+                factor = choice(*rng.choice([(-2, 2), (0, 1)]))
+                model.add_constraint("int_times", *rng.sample([factor, x], 2), y)
             case 3:
                 model.add_constraint(
                     "int_lin_eq_imp", [1, -1], [x, y], rng.randint(-1, 1), choice(0, 1)
