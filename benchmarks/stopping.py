@@ -18,8 +18,9 @@ from benchmarks.loading import FAMILIES, flat_file
 from benchmarks.running import RESULTS
 from benchmarks.solver_process import SOLVER, flatten, job_shop_model, packing_model, warm_cache
 
-SLOW_PROPAGATION = """var 0..4000000000000000000: x; var 0..4000000000000000000: y;
-constraint x < y /\\ y < x;"""
+# The engine cannot cut this cycle short, since neither factor is fixed.
+SLOW_PROPAGATION = """var 0..1000000000000000000: x; var 0..1000000000000000000: y; var 1..3: z;
+constraint x < y /\\ y * z <= x;"""
 
 
 class Scenario(NamedTuple):

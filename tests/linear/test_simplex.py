@@ -20,6 +20,7 @@ def add_column(program, cost, entries, most):
 def optimum_by_highs(program, matrix):
     rows, columns = slice(program.row_count), slice(program.capacity, program.column_count)
     highs = highspy.Highs()
+    highs.setOptionValue("threads", 1)  # HiGHS refuses a second number of threads in a process.
     highs.setOptionValue("output_flag", False)
     for cost, most in zip(program.costs[columns], program.upper[columns], strict=True):
         highs.addCol(cost, 0, most, 0, [], [])

@@ -16,6 +16,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 
 import fzn_solver
 from fzn_solver.errors import StowError
@@ -279,13 +280,21 @@ def test_the_variable_that_shows_a_traceback(tmp_path):
         assert "planted" in outcome.stderr and ("Traceback" in outcome.stderr) == bool(value)
 
 
-def test_the_variable_that_checks_bounds_puts_other_code_in_the_cache(tmp_path):
+@pytest.fixture(scope="session")
+def unfilled_cache(tmp_path_factory):
+    """While its lock is held, no background process compiles the units that are not needed."""
+    directory = tmp_path_factory.mktemp("cache")
+    with FileLock(directory / "filling.lock"):
+        yield directory
+
+
+def test_the_variable_that_checks_bounds_puts_other_code_in_the_cache(unfilled_cache):
     script = "import fzn_solver; print(fzn_solver.lower_bounds([6, 6], 10)['MT'])"
     file_counts = []
     for value in ("", "1"):
-        variables = {"STOW_CACHE_DIR": tmp_path, "STOW_CHECK_BOUNDS": value}
+        variables = {"STOW_CACHE_DIR": unfilled_cache, "STOW_CHECK_BOUNDS": value}
         assert run([sys.executable, "-P", "-c", script], env=variables).stdout == "2\n"
-        file_counts.append(len(os.listdir(tmp_path)))
+        file_counts.append(len(list(unfilled_cache.glob("*.unit"))))
     assert 0 < file_counts[0] < file_counts[1]
 
 

@@ -13,6 +13,7 @@ from tests.packer.plain.arcflow.small import all_patterns, optimum, random_subpr
 
 def full_lp_value(problem):
     highs = highspy.Highs()
+    highs.setOptionValue("threads", 1)  # HiGHS refuses a second number of threads in a process.
     highs.setOptionValue("output_flag", False)
     for demand in problem.demands.tolist():
         highs.addRow(demand, highspy.kHighsInf, 0, [], [])
