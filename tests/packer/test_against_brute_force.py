@@ -9,17 +9,9 @@ from fzn_solver.packer.layout import FAR
 from fzn_solver.packer.packer import Packer
 from fzn_solver.packer.patterns import candidates
 from fzn_solver.packer.patterns.tables import new_tables
-from fzn_solver.packer.problem import (
-    BinClass,
-    Limit,
-    Measure,
-    Mode,
-    Problem,
-    Rule,
-    cost_of,
-    least_limits,
-)
+from fzn_solver.packer.problem import cost_of, least_limits
 from tests.harness import seeds
+from tests.packer.makespans import SIZES, makespan_up_to
 from tests.packer.random_problems import bin_cost, optimum, random_problem
 
 
@@ -79,10 +71,7 @@ def test_bounds_and_packings_are_right(methods):
 
 
 def test_a_makespan_far_above_the_mean_load_is_proved(methods):
-    sizes = 8672677, 24069348, 61444513, 8159792, 69642014
-    rule = Rule(Measure(tuple(enumerate(sizes))), most=0, limit=0, slope=1)
-    machines = BinClass(3, (Mode(tuple((item, 1) for item in range(5)), (rule,)),))
-    packer = Packer(Problem((1,) * 5, (1,) * 5, (machines,), limits=(Limit(1, 0, 70117189),)), 0)
+    packer = Packer(makespan_up_to(70117189), 0)
     for _ in itertools.islice(packer.steps(), 600):
-        assert packer.bound <= max(sizes)
-    assert packer.is_settled and packer.cost == max(sizes)
+        assert packer.bound <= max(SIZES)
+    assert packer.is_settled and packer.cost == max(SIZES)
