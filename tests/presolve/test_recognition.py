@@ -98,6 +98,13 @@ def test_the_bound_reaches_the_objective_though_no_packing_is_proposed(flatten):
     assert (progress.objective, progress.bound) == (None, OPTIMUM)
 
 
+def test_the_bound_reaches_the_objective_though_every_packing_is_refused(flatten):
+    pigeons = """array[1..16] of var 1..15: hole;
+        constraint forall(a, b in 1..16 where a < b)(hole[a] != hole[b]);"""
+    status, found, progress, _ = run_packing_tasks(flatten(LOADS + pigeons + BY_LOADS))
+    assert (status, found, progress.bound) == (Status.STOPPED, [], OPTIMUM)
+
+
 @pytest.mark.parametrize("gap", [1, 2, 9])
 def test_a_precedence_may_have_any_gap(flatten, gap):
     far_apart = f"constraint bin[1] - bin[10] >= {gap};"
